@@ -1,0 +1,1 @@
+"""Combinatorial auctions: audited awards, payments, prices and live rounds."""
