@@ -1,4 +1,4 @@
-"""The one adapter to HiGHS."""
+"""Linear programs in HiGHS."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from lotwise.solver.program import Floats, Program
-from lotwise.solver.run import Options, Solution
+from lotwise.solver.context import Run
+from lotwise.solver.engine import execute, load
+from lotwise.solver.program import Flags, Floats, Program
 
 _Status = highspy.HighsModelStatus
 LinearStatus = Literal["optimal", "infeasible", "unbounded", "unfinished"]
@@ -24,55 +25,20 @@ _LINEAR_STATUS: dict[Any, LinearStatus] = {
 }
 
 
-def _load(program: Program, *, relaxed: bool) -> Any:
-    highs: Any = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+def model_of(program: Program, *, relaxed: bool = False) -> tuple[Any, ...]:
+    """The arguments of HiGHS's `passModel`."""
+    program = program.explicit()
     matrix = program.matrix
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
     integer = np.zeros(program.columns) if relaxed else program.integer
-    highs.passModel(
+    return (
         program.columns, program.rows, matrix.nnz, 1, 1, program.offset,
         program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
         matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32),
         matrix.data.astype(np.float64), integer.astype(np.int32),
     )  # fmt: skip
-    return highs
-
-
-def solve_mip(program: Program, options: Options) -> Solution:
-    """Branch and bound on the program as it stands."""
-    program = program.explicit()
-    if not program.columns:
-        x = np.zeros(0)
-        if program.violation(x) > 1e-9:
-            return Solution("infeasible", "proof")
-        return Solution("solved", "proof", x, program.offset, program.offset)
-    highs = _load(program, relaxed=False)
-    highs.setOptionValue("time_limit", max(options.time_limit, 0.0))
-    highs.setOptionValue("mip_rel_gap", options.gap)
-    highs.setOptionValue("mip_abs_gap", options.absolute_gap)
-    highs.setOptionValue("random_seed", options.seed)
-    if options.strict:
-        highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
-    if options.start is not None:
-        highs.setSolution(
-            program.columns, np.arange(program.columns, dtype=np.int32), options.start
-        )
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kInfeasible:
-        return Solution("infeasible", "proof")
-    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
-        return Solution("unbounded", "proof")
-    solved = status == _Status.kOptimal
-    if info.primal_solution_status != 2:
-        return Solution("no_solution", "time_limit")
-    x = np.array(highs.getSolution().col_value)
-    x[program.integer] = np.round(x[program.integer])
-    value = program.value(x)
-    bound = info.mip_dual_bound if program.integer.any() else value if solved else -math.inf
-    if solved:
-        return Solution("solved", "proof", x, value, min(bound, value))
-    return Solution("feasible", "time_limit", x, value, min(bound, value))
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +59,7 @@ class LinearProgram:
     """
 
     def __init__(self, program: Program, **settings: str | float | bool) -> None:
-        self._highs = _load(program.explicit(), relaxed=True)
+        self._highs = load(model_of(program, relaxed=True))
         self.configure(**settings)
 
     def configure(self, **settings: str | float | bool) -> None:
@@ -120,11 +86,39 @@ class LinearProgram:
         vectors = (_spread(values, count) for values in (cost, lower, upper))
         self._highs.addCols(count, *vectors, *_packed(columns))
 
+    def delete_rows(self, rows: ArrayLike) -> None:
+        self._highs.deleteRows(*_indexed(rows))
+
     def solve(self, time_limit: float = math.inf) -> LinearSolution:
         highs = self._highs
         # HiGHS counts its limit across all runs of one object.
         highs.setOptionValue("time_limit", highs.getRunTime() + max(time_limit, 0.0))
-        highs.run()
+        execute(highs)
+        return self._solution()
+
+    def solve_in(self, run: Run) -> LinearSolution:
+        """Solve as a step of `run`, raising `Stopped` as soon as that is stopped."""
+        highs = self._highs
+        highs.setOptionValue("time_limit", math.inf)
+        # HiGHS reads its limit as it goes, so this stops it with no callback to slow it down.
+        # Only the interior point method works from a copy.
+        highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(run.stopped))
+        with run.control.on_stop(lambda: highs.setOptionValue("time_limit", 0.0)):
+            execute(highs)
+        highs.cbIpmInterrupt.clear()
+        run.check()
+        return self._solution()
+
+    def basis(self) -> Flags:
+        """Which columns, and after them which rows, are basic in the last solution."""
+        columns = self._highs.getNumCol()
+        basic = np.zeros(columns + self._highs.getNumRow(), dtype=bool)
+        members = np.asarray(self._highs.getBasicVariables()[1])
+        basic[np.where(members >= 0, members, columns - 1 - members)] = True
+        return basic
+
+    def _solution(self) -> LinearSolution:
+        highs = self._highs
         solution = highs.getSolution()
         return LinearSolution(
             _LINEAR_STATUS.get(highs.getModelStatus(), "unfinished"),

@@ -42,7 +42,8 @@ class Program:
         return len(self.row_lower)
 
     def value(self, x: Floats) -> float:
-        return float(self.cost @ x) + self.offset
+        # Not a dot product, whose rounding depends on how many threads BLAS has.
+        return float((self.cost * x).sum()) + self.offset
 
     def violation(self, x: Floats) -> float:
         """The most by which `x` breaks a bound, a row, a gate or integrality."""
@@ -58,6 +59,15 @@ class Program:
             gated = self.gate >= 0
             excess.append(x[gated] - self.upper[gated] * x[self.gate[gated]])
         return max(float(part.max(initial=0.0)) for part in excess)
+
+    def admits(self, x: Floats) -> bool:
+        """Whether `x` is feasible, but for the rounding that its own size explains."""
+        return self.violation(x) <= 1e-6 + 1e-12 * float(np.abs(self.matrix @ x).max(initial=0.0))
+
+    def box_bound(self) -> float:
+        """The least objective that the columns' own bounds allow."""
+        at = np.where(self.cost > 0, self.lower, np.where(self.cost < 0, self.upper, 0.0))
+        return self.value(at)
 
     def with_rows(self, matrix: Any, lower: ArrayLike, upper: ArrayLike) -> Program:
         """This program with more rows after its own."""
