@@ -1,0 +1,6 @@
+"""From a market to one integer program, and from its solution to an audited award."""
+
+from lotwise.clearing.clear import Cleared, clear
+from lotwise.clearing.model import Model, build
+
+__all__ = ["Cleared", "Model", "build", "clear"]
