@@ -1,1 +1,48 @@
-"""Combinatorial auctions: audited awards, payments, prices and live rounds."""
+"""Combinatorial auctions: audited awards, payments, prices and live rounds.
+
+The names here are the public library. All subpackages are private and may change.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lotwise.audit import AuditError as AuditError
+    from lotwise.audit import verify as verify
+    from lotwise.files import read as read
+    from lotwise.files import read_result as read_result
+    from lotwise.files import write as write
+    from lotwise.market.award import Award as Award
+    from lotwise.market.faults import InputError as InputError
+    from lotwise.market.market import Market as Market
+    from lotwise.outcome import solve as solve
+    from lotwise.solver import Progress as Progress
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that a small market does not wait for what it never calls.
+_HOMES = {
+    "AuditError": "audit",
+    "Award": "market.award",
+    "InputError": "market.faults",
+    "Market": "market.market",
+    "Progress": "solver",
+    "read": "files",
+    "read_result": "files",
+    "solve": "outcome",
+    "verify": "audit",
+    "write": "files",
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'lotwise' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"lotwise.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -34,8 +34,7 @@ def verify(market: Market, award: Award) -> list[str]:
     if not award.found:
         listed = award.awards or award.bidders or award.total is not None
         return [f"The status is {award.status}, yet the result holds an award."] if listed else []
-    further = [name for name in award.excluded if key(name) not in map(key, market.excluded)]
-    market = market.without(*further).in_scenario(award.scenario or market.scenario)
+    market = market.as_in(award)
     ledger = Ledger(market, award)
     _enter_lines(ledger)
     for check in kinds.SUPPLIERS:

@@ -2,5 +2,6 @@
 
 from lotwise.clearing.clear import Cleared, clear
 from lotwise.clearing.model import Model, build
+from lotwise.clearing.restore import restore
 
-__all__ = ["Cleared", "Model", "build", "clear"]
+__all__ = ["Cleared", "Model", "build", "clear", "restore"]

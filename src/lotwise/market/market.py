@@ -10,10 +10,11 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from lotwise.market.arrays import Flags, Ints, marked
+from lotwise.market.award import Award
 from lotwise.market.bidders import Bidders
 from lotwise.market.bids import Bids
 from lotwise.market.discounts import Discount
-from lotwise.market.faults import InputError, listing, suggestion
+from lotwise.market.faults import Fault, InputError, listing, suggestion
 from lotwise.market.lots import Lots
 from lotwise.market.names import Names, key, split_list
 from lotwise.market.network import Network
@@ -96,6 +97,12 @@ class Market:
             raise InputError(f"unknown scenario {name!r}.{suggestion(name, known)} {there}")
         return replace(self, scenario=known[known.find(name)])
 
+    def as_in(self, award: Award) -> Market:
+        """This market as the award saw it: in its scenario, and without those it excluded."""
+        further = [name for name in award.excluded if key(name) not in map(key, self.excluded)]
+        market = self.without(*further)
+        return market if award.scenario == market.scenario else market.in_scenario(award.scenario)
+
     @property
     def scenarios(self) -> tuple[str, ...]:
         rows: Iterable[Rule | Adjustment] = (*self.all_rules, *self.all_adjustments)
@@ -142,6 +149,12 @@ class Market:
             for name in ([text] if text in names else split_list(text))
             if name in names
         )
+
+    def require_bids(self) -> None:
+        """Lots alone are a market, as before a first round, but not one that can be awarded."""
+        if not self.bid_on.any():
+            message = "the market is empty: it has lots but no bids. Add a bids or packages table."
+            raise InputError(Fault(message, self.tables["lots"].place()))
 
     def _holds(self, scenarios: tuple[str, ...]) -> bool:
         return not scenarios or key(self.scenario or "") in map(key, scenarios)

@@ -1,0 +1,5 @@
+"""The command line. Each command is a thin shell over the library."""
+
+from lotwise.cli.app import main
+
+__all__ = ["main"]
