@@ -34,7 +34,7 @@ class Wording:
     def cell(self, cell: Cell, kind: Kind) -> str:
         """A table's cell, which leaves the currency to the page."""
         if isinstance(cell, Value):
-            cell, kind = cell.value, cell.kind
+            return self.cell(cell.value, cell.kind)
         if isinstance(cell, str):
             return cell
         if cell is None or not math.isfinite(cell):
