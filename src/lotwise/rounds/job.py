@@ -1,0 +1,126 @@
+"""Clearing a round, as a job that can run in another process."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lotwise.clearing import Cleared, clear, restore
+from lotwise.market.award import Award
+from lotwise.market.faults import InputError
+from lotwise.market.results.allocation import Awarded
+from lotwise.outcome import Request, follow_up
+from lotwise.rounds.events import require_turn
+from lotwise.rounds.state import Result, State
+from lotwise.solver import Options, Progress
+
+
+@dataclass(frozen=True)
+class Job:
+    """The clearing that a state waits for. It pickles, and running it twice does no harm."""
+
+    state: State
+
+    @classmethod
+    def of(cls, state: State) -> Job:
+        require_turn(state, "cleared")
+        return cls(replace(state, results=state.results[-1:]))
+
+    def run(
+        self,
+        *,
+        threads: int | None = None,
+        executor: Executor | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> dict[str, Any]:
+        """The outcome as plain JSON, for `decide.cleared`."""
+        state, format = self.state, self.state.format
+        options = Options(
+            format.time_limit, format.gap, threads=threads, on_progress=on_progress, stop=stop
+        )
+        request = Request(options, format.allow_shortfall, executor=executor)
+        if state.final:
+            request = replace(request, payments=format.payments, share=format.share)
+        request = replace(
+            request,
+            prices=format.prices,
+            price_options=format.price_options,
+            explain="levels" in format.feedback,
+        )
+        award, kept = self._award(request)
+        return {"job": state.job, "award": award.to_dict(), "kept": kept}
+
+    def _award(self, request: Request) -> tuple[Award, bool]:
+        state, last = self.state, self._comparable()
+        if last is not None and state.final and last.award.stopped != "failed":
+            # The award that was shown is the one that is made final, even among equals.
+            if not last.award.found:
+                return last.award, True
+            bare = replace(last.award, prices=None, losers=None)
+            return follow_up(restore(last.market(), bare), request), True
+        market = state.market()
+        if not market.bid_on.any():
+            direction, warnings = (
+                market.settings.direction,
+                ("No bids stand, so there is no award.",),
+            )
+            empty = Award(status="no_solution", stopped="no_bids", direction=direction)
+            return replace(empty, warnings=warnings), False
+        cleared = clear(
+            market, request.options, allow_shortfall=request.allow_shortfall, start=self._start()
+        )
+        if last is not None and state.format.bids == "binding" and _worse(cleared, last.award):
+            warning = f"The bids of round {state.round} gave no award as good as this earlier one."
+            return replace(last.award, warnings=(*last.award.warnings, warning)), True
+        try:
+            return follow_up(cleared, request), False
+        except InputError as error:
+            if state.final:
+                raise
+            warning = f"No prices or winning levels could be given: {error}"
+            return replace(cleared.award, warnings=(*cleared.award.warnings, warning)), False
+
+    def _comparable(self) -> Result | None:
+        """The last result, unless the organiser has since changed what an award must meet."""
+        state, last = self.state, self.state.result
+        if last is None or last.tender.tables != state.tender.tables:
+            return None
+        terms = [(each.scenario, each.allow_shortfall) for each in (last.format, state.format)]
+        return last if terms[0] == terms[1] else None
+
+    def _start(self) -> Award | None:
+        """The last award, under the names that its bids have now."""
+        lines = tuple(
+            Awarded(bidder, bid, lot, units)
+            for bidder, book in self.state.books.items()
+            for (bid, lot), units in book.held.items()
+        )
+        last = self.state.award
+        if last is None or not lines:
+            return None
+        return replace(last, status="feasible", awards=lines)
+
+
+def _worse(cleared: Cleared, last: Award) -> bool:
+    """A lower price can break a rule on spend, and a first bid on a lot can make it unfillable.
+
+    Filling more of the lots that must be filled counts as better, whatever it costs.
+    """
+    if not (last.found and cleared.award.found):
+        return last.found
+    lots, settings = cleared.market.lots, cleared.market.settings
+    required = np.isnan(lots.reserve) & (not settings.selling)
+
+    def merit(award: Award) -> tuple[float, float]:
+        short = sum(
+            each.quantity for each in award.unawarded if required[lots.names.find(each.lot)]
+        )
+        return round(short, 6), settings.sign * (award.objective or 0.0)
+
+    return merit(cleared.award) > merit(last)
