@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from lotwise.files.inputs import PathLike
+from lotwise.files.layouts.fields import field_of
+from lotwise.files.layouts.vocabulary import meaning
 from lotwise.files.output import csv_text, refuse_overwrite, whole_file, whole_folder, workbook
 from lotwise.market.faults import Fault, InputError, Place, listing
 from lotwise.market.market import Market
@@ -62,7 +64,7 @@ def _write_folder(market: Market, path: PathLike, inputs: list[PathLike]) -> Non
         message = f"this folder also holds {listing(others, 3)}. Give a new or empty folder."
         raise InputError(Fault(message, Place(os.fspath(path))))
     with whole_folder(path, inputs) as folder:
-        for name, columns in _filled_tables(market).items():
+        for name, columns in table_columns(market).items():
             cells = [
                 [csv_text(cell) if isinstance(cell, str) else cell for cell in (header, *column)]
                 for header, column in columns.items()
@@ -74,14 +76,22 @@ def _write_folder(market: Market, path: PathLike, inputs: list[PathLike]) -> Non
                 csv.writer(file).writerows(zip(*cells, strict=True))
 
 
-def _filled_tables(market: Market) -> dict[str, dict[str, list[Any]]]:
-    return {name: plain_columns(table) for name, table in market.tables.items() if len(table)}
+def table_columns(market: Market) -> dict[str, dict[str, list[Any]]]:
+    tables = {name: plain_columns(table) for name, table in market.tables.items() if len(table)}
+    for name, columns in tables.items():
+        # An attribute 'Volume' would read back as the quantity, unless that has a column too.
+        for header in list(columns):
+            usual = meaning(header)[0].removesuffix(" part)").lstrip("(")
+            for field in (field_of(header, name)[0], usual):
+                if TABLES[name].column(field) and field not in columns:
+                    columns[field] = [None] * len(columns[header])
+    return tables
 
 
 def _write_workbook(market: Market, file: IO[bytes]) -> None:
     with workbook(file, constant_memory=True) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        for name, columns in _filled_tables(market).items():
+        for name, columns in table_columns(market).items():
             for start in range(0, len(market.tables[name]), SHEET_ROWS):
                 part = start // SHEET_ROWS + 1
                 sheet = book.add_worksheet(name if part == 1 else f"{name} continued {part}")

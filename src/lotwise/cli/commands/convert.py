@@ -1,0 +1,63 @@
+"""`lotwise convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import lotwise
+from lotwise.cli import options as shared
+from lotwise.cli.terminal import note, warn
+from lotwise.market.faults import InputError
+
+
+def command(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="INPUT... OUTPUT",
+            help="The market, then a .json, .xlsx or .mps file, or a folder for CSV tables.",
+        ),
+    ],
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="PATH", help="Another way to give OUTPUT.")
+    ] = None,
+    format: shared.Format = None,
+    sheet: shared.Sheet = None,
+    columns: shared.Columns = None,
+    exclude: shared.Exclude = None,
+    rules: shared.Rules = None,
+    scenario: shared.Scenario = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace OUTPUT if it exists.")] = False,
+) -> None:
+    """Write a market as clean tables, or its integer program as MPS."""
+    from lotwise.files.output import refuse_overwrite
+
+    inputs, target = (files, out) if out else (files[:-1], files[-1])
+    if not inputs:
+        raise InputError("give the market and then where to write it: lotwise convert INPUT OUTPUT")
+    sources = [*inputs, *([rules] if rules else [])]
+    refuse_overwrite(target, sources)
+    # With `convert bids/*.xlsx`, the last bidder's file would be taken for the output.
+    if len(inputs) > 1 and not out and not force and target.is_file():
+        raise InputError(
+            f"{target} exists, and may be meant as an input. To replace it, give --force."
+        )
+    as_mps = target.suffix.lower() == ".mps"
+    if scenario and not as_mps:
+        raise InputError(
+            "--scenario is for MPS: tables keep the rules of all scenarios. Remove it."
+        )
+    market = shared.read_market(inputs, format, sheet, columns, exclude, rules, scenario)
+    for warning in market.warnings:
+        warn(warning)
+    if as_mps:
+        from lotwise.clearing import build
+        from lotwise.files.mps import write_mps
+        from lotwise.files.output import whole_file
+
+        with whole_file(target, sources) as file:
+            write_mps(build(market).program, file, maximise=market.settings.selling)
+    else:
+        lotwise.write(market, target, inputs=sources)
+    note(f"Wrote {target}.")

@@ -1,0 +1,224 @@
+"""From a recognised sheet to raw tables."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lotwise.files.layouts import account
+from lotwise.files.layouts.body import split_rows
+from lotwise.files.layouts.cleaning import Cleaner
+from lotwise.files.layouts.fields import find_headers
+from lotwise.files.layouts.layout import Block, Fields, Harvest, Layout, Options, schema_column
+from lotwise.files.layouts.offers import priced_rows
+from lotwise.files.layouts.recognise import is_lane
+from lotwise.files.sheets.grid import letters, shown_text
+from lotwise.market.arrays import Flags, Floats
+from lotwise.market.cells import word
+from lotwise.market.faults import Fault
+from lotwise.market.names import Names, key
+from lotwise.market.schema import NUMERIC, TABLES
+from lotwise.market.table import Source, Table, Texts
+
+Columns = dict[str, Texts | Floats]
+_LISTED = 40
+
+
+def extract(layout: Layout, bidder: str, options: Options, harvest: Harvest, tiers: bool) -> None:
+    """Add the sheet's tables to the harvest. `bidder` is whose it is, if no column says so."""
+    rows, passed = split_rows(layout)
+    harvest.headers.update(dict.fromkeys(filter(None, layout.headers)))
+    harvest.mapped.update(
+        name
+        for name, wanted in options.columns.items()
+        if schema_column(layout.table, name) and find_headers(wanted, layout.headers)
+    )
+    if not len(rows):
+        return
+    account.describe(layout, bidder, rows, passed, harvest)
+    cleaner = Cleaner(layout, rows, options, harvest)
+    _check_unheaded_cells(cleaner)
+    columns, headers = _columns(cleaner, layout.fields)
+    for at in layout.others:
+        name = _attribute_name(layout, at, columns)
+        cells = cleaner.texts(at)
+        if any(cells.values) or layout.plain:
+            columns[name], headers[name] = cells, layout.label(at)
+    if layout.kind == "single":
+        columns["bidder"] = _constant(bidder, len(rows))
+    usable = np.ones(len(rows), dtype=bool)
+    for at in layout.columns_of("lot", "bidder"):
+        usable &= ~cleaner.spoilt.get(at, ~usable)
+    if layout.table == "bids":
+        if tiers and not {"group", "bid"} & set(columns):
+            lots = _as_texts(columns["lot"])
+            columns["group"] = Texts(lots.codes, list(map(tier_group, lots.values)))
+        _add_bids(cleaner, columns, headers, usable, options, harvest)
+    else:
+        harvest.tables.append(_table(cleaner, layout.table, columns, headers, usable))
+    harvest.faults += sorted(cleaner.faults, key=lambda fault: fault.place.row or np.inf)
+
+
+def tier_group(lot: str) -> str:
+    """On a sheet of tiers, the rows of one lot are alternatives."""
+    return f"tiers of {lot}".replace(";", ",")
+
+
+def _add_bids(
+    cleaner: Cleaner,
+    shared: Columns,
+    headers: dict[str, str],
+    usable: Flags,
+    options: Options,
+    harvest: Harvest,
+) -> None:
+    layout, lots = cleaner.layout, _as_texts(shared["lot"])
+    _check_repeats(cleaner, shared, usable)
+    excluded, whole = set(map(key, options.exclude)), layout.kind == "rows"
+    for block in layout.blocks or [Block("", {})]:
+        before = len(cleaner.faults), len(harvest.warnings), dict(harvest.currencies)
+        own, own_headers = _columns(cleaner, block.fields)
+        columns = {**shared, **own}
+        if block.bidder:
+            columns["bidder"] = _constant(block.bidder, len(usable))
+        kept = priced_rows(cleaner, {**layout.fields, **block.fields}, columns) & usable
+        if block.bidder and key(block.bidder) in excluded:
+            # What is wrong with the prices of one who is left out does not matter.
+            del cleaner.faults[before[0] :], harvest.warnings[before[1] :]
+            harvest.currencies = before[2]
+        elif block.bidder:
+            account.warn_of_estimate(cleaner, block)
+        named = {**headers, **own_headers}
+        named.setdefault("price", layout.label(*layout.columns_of("(total)")[:1]) or "price")
+        harvest.tables.append(_table(cleaner, "bids", columns, named, kept))
+        harvest.bidders.update(dict.fromkeys(_as_texts(columns["bidder"]).values))
+        whole = whole and bool(kept.all())
+    if not whole:
+        about = {n: c for n, c in shared.items() if n == "lot" or not TABLES["bids"].column(n)}
+        for block in layout.blocks[:1]:
+            about |= _columns(cleaner, {n: c for n, c in block.fields.items() if n == "quantity"})[
+                0
+            ]
+        harvest.listed.append(
+            _table(cleaner, "lots", about, headers, usable & lots.map(bool, bool))
+        )
+    account.warn_of_columns(cleaner, shared)
+
+
+def _columns(cleaner: Cleaner, fields: Fields) -> tuple[Columns, dict[str, str]]:
+    layout = cleaner.layout
+    columns: Columns = {}
+    for name, parts in fields.items():
+        column = schema_column(layout.table, name)
+        if column is None:
+            continue
+        if column.kind in NUMERIC:
+            columns[name] = cleaner.summed(parts, column)
+        elif column.kind == "limit":
+            columns[name] = cleaner.limits(parts[0], column)
+        elif name == "lot" and is_lane(fields) and not cleaner.chosen("lot"):
+            columns[name] = _lane_names(cleaner, fields)
+        else:
+            joint = ", " if name in ("origin", "destination") else " / "
+            columns[name] = _joined([cleaner.texts(at, column) for at in parts], joint)
+    return columns, {name: layout.label(*fields[name]) for name in columns}
+
+
+def _lane_names(cleaner: Cleaner, fields: Fields) -> Texts:
+    """'Dayton, OH to Tulsa, OK', with any further part, such as the equipment, after a slash."""
+    column, parts = TABLES["lots"].column("lot"), fields["lot"]
+    second = parts.index(fields["destination"][0])
+    rest = [at for at in parts[second:] if account.is_equipment(cleaner.layout.headers[at])]
+    ends = [
+        _joined([cleaner.texts(at, column) for at in side if at not in rest], ", ")
+        for side in (parts[:second], parts[second:])
+    ]
+    lanes = _joined(ends, " to ", every=True)
+    return _joined([lanes, *(cleaner.texts(at, column) for at in rest)], " / ")
+
+
+def _joined(parts: list[Texts], joint: str, every: bool = False) -> Texts:
+    """Blank parts are left out; or, if `every` part is needed, they leave the whole blank."""
+    joined = parts[0]
+    for part in parts[1:]:
+        pairs, codes = np.unique(joined.codes * len(part.values) + part.codes, return_inverse=True)
+        both = [
+            (joined.values[pair // len(part.values)], part.values[pair % len(part.values)])
+            for pair in pairs.tolist()
+        ]
+        names = Texts.of(
+            "" if every and not all(each) else joint.join(filter(None, each)) for each in both
+        )
+        joined = Texts(names.codes[codes], names.values)
+    return joined
+
+
+def _attribute_name(layout: Layout, at: int, columns: Columns) -> str:
+    """A column that lost its name to another must not be taken for that one."""
+    header = layout.headers[at]
+    taken = word(header) in map(word, columns) or schema_column(layout.table, word(header))
+    return f"{header} (column {letters(at)})" if taken else header
+
+
+def _constant(text: str, count: int) -> Texts:
+    return Texts(np.zeros(count, dtype=np.int64), [text])
+
+
+def _as_texts(cells: Texts | Floats) -> Texts:
+    assert isinstance(cells, Texts)
+    return cells
+
+
+def _table(
+    cleaner: Cleaner, name: str, columns: Columns, headers: dict[str, str], kept: Flags
+) -> Table:
+    grid, records = cleaner.layout.grid, np.flatnonzero(kept)
+    table = Table(name, columns, cleaner.rows + 1, [Source(grid.file, grid.sheet, headers)])
+    return table if kept.all() else table.take(records)
+
+
+def _check_unheaded_cells(cleaner: Cleaner) -> None:
+    """In a text file, a cell past the last header usually comes from an unquoted 1,250."""
+    layout, grid = cleaner.layout, cleaner.layout.grid
+    last = max(at for at, header in enumerate(layout.headers) if header)
+    first = min(at for at, header in enumerate(layout.headers) if header)
+    for at, header in enumerate(layout.headers):
+        if header or at < first or not (filled := cleaner.strip(at).map(shown_text)).any():
+            continue
+        if grid.widths is not None and at > last and at >= grid.widths[layout.header_row]:
+            why = (
+                f"lies past the last header, so a {grid.delimiter!r} inside a cell may have split "
+                "this row wrongly. Put quotes around that cell, or give the column a header."
+            )
+            cleaner.refuse(at, filled, why)
+            return
+        message = f"column {letters(at)} has no header, and is not read."
+        cleaner.warn(message, grid.place(int(cleaner.rows[filled][0])))
+
+
+def _check_repeats(cleaner: Cleaner, columns: Columns, usable: Flags) -> None:
+    """A lot that repeats is more often two lots under one name than two prices, so say both."""
+    layout, lots = cleaner.layout, _as_texts(columns["lot"])
+    apart = {"bid", "group", "plan", "min_quantity", "max_quantity"} & set(columns)
+    if apart or (layout.plain and layout.kind == "rows"):
+        return
+    lot = np.where(usable, lots.map(Names(lots.values).find), -1)
+    who = _as_texts(columns.get("bidder", _constant("?", len(lot))))
+    bidder = who.map(Names(who.values).find)
+    known = np.flatnonzero((lot >= 0) & (bidder >= 0))
+    pairs = lot[known] * len(who.values) + bidder[known]
+    _, first, inverse, counts = np.unique(pairs, True, True, True)
+    repeated = np.sort(first[counts > 1])
+    own = layout.label(*layout.fields["lot"])
+    fix = f'Keep one; or, if they are different lots, tell them apart: --column "lot={own}+HEADER".'
+    if layout.kind == "single":
+        fix += ' If they are different bidders\', say whose: --column "bidder=HEADER".'
+    for at in repeated[:_LISTED].tolist():
+        records = known[pairs == pairs[at]]
+        name = "each bidder" if layout.blocks else repr(who[records[0]])
+        rows = account.row_list(cleaner.rows[records])
+        message = f"{name} has several prices for lot {lots[records[0]]!r}, on {rows}. {fix}"
+        cleaner.faults.append(Fault(message, cleaner.place(records[1], *layout.fields["lot"])))
+    if len(repeated) > _LISTED:
+        more = f"{len(repeated) - _LISTED:,} more lots repeat in the same way."
+        cleaner.faults.append(Fault(more, cleaner.place(None, *layout.fields["lot"])))
+    usable[known[first[inverse] != np.arange(len(known))]] = False
