@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-# `money` is an amount, `price` a unit price with up to four more decimals, `quantity` a number with
+# `money` is an amount, `price` a unit price, which may be finer, `quantity` a number with
 # the decimals it needs, `count` a whole number, and `percent` a share, 0.3 for 30%.
 Kind = Literal["text", "money", "price", "quantity", "count", "percent"]
 Tone = Literal["plain", "good", "caution", "bad"]
@@ -44,6 +44,22 @@ class Table:
     total: Sequence[Cell] | None = None
     note: str = ""
     brief: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        title: str,
+        columns: Iterable[tuple[str, Kind, Sequence[Cell] | None]],
+        *,
+        total: Mapping[str, Cell] | None = None,
+        note: str = "",
+        brief: int = 0,
+    ) -> Table:
+        """From each column's name, kind and cells; one without cells is left out."""
+        kept = [(Column(name, kind), cells) for name, kind, cells in columns if cells is not None]
+        rows = list(zip(*(cells for _, cells in kept), strict=True))
+        last = [total.get(column.name) for column, _ in kept] if total and len(rows) > 1 else None
+        return cls(title, [column for column, _ in kept], rows, total=last, note=note, brief=brief)
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 
+import numpy as np
+
+from lotwise.market.faults import figure
 from lotwise.market.market import Market
-from lotwise.market.money import amount_decimals
-from lotwise.reports.content import Cell, Kind, Value
+from lotwise.market.money import amount_decimals, decimals
+from lotwise.reports.content import Cell, Kind, Table, Value
 
 _SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "$": "$", "€": "€", "£": "£", "¥": "¥"}
 
@@ -21,17 +26,22 @@ class Wording:
     def of(cls, market: Market) -> Wording:
         return cls(market.settings.currency, amount_decimals(market))
 
+    @property
+    def sign(self) -> str:
+        """What stands before an amount, if the currency has a well-known sign."""
+        return _SIGNS.get(self.currency.upper(), "")
+
     def money(self, amount: float) -> str:
         """An amount for a sentence, with its currency and without cents that are zero."""
         whole = round(amount, self.decimals) % 1 == 0
         return self.in_currency(fixed(amount, 0 if whole else self.decimals))
 
     def in_currency(self, number: str) -> str:
-        if sign := _SIGNS.get(self.currency.upper()):
+        if sign := self.sign:
             return f"-{sign}{number[1:]}" if number.startswith("-") else sign + number
         return f"{number} {self.currency}".rstrip()
 
-    def cell(self, cell: Cell, kind: Kind) -> str:
+    def cell(self, cell: Cell, kind: Kind, places: int | None = None) -> str:
         """A table's cell, which leaves the currency to the page."""
         if isinstance(cell, Value):
             return self.cell(cell.value, cell.kind)
@@ -41,11 +51,30 @@ class Wording:
             return ""
         if kind == "percent":
             return percent(cell)
-        if kind == "money":
-            return fixed(cell, self.decimals)
+        return fixed(cell, self.places([cell], kind) if places is None else places)
+
+    def places(self, cells: Iterable[Cell], kind: Kind) -> int:
+        """The decimals of a column, the same all the way down."""
+        if kind in ("money", "count", "percent"):
+            return self.decimals if kind == "money" else 0
+        numbers = np.array([cell for cell in cells if isinstance(cell, Real)], np.float64)
+        numbers = numbers[np.isfinite(numbers) & (numbers != 0)]
+        if not len(numbers):
+            return 2 * (kind == "price")
+        # Enough for four digits of the smallest, which keeps an average price from running on.
+        telling = min(3 - math.floor(math.log10(np.abs(numbers).min())), 6)
         if kind == "price":
-            return fixed(cell, _needed(cell, 2, max(4, self.decimals)))
-        return fixed(cell, 0 if kind == "count" else _needed(cell, 0, 6 if abs(cell) < 1 else 3))
+            return max(2, decimals(numbers, max(telling, self.decimals)))
+        return decimals(numbers.round(9), max(telling, 3))
+
+    def columns(self, table: Table, rows: Sequence[Sequence[Cell]]) -> list[list[str]]:
+        """These rows of a table as text, column by column."""
+        texts = []
+        for at, column in enumerate(table.columns):
+            cells = [row[at] for row in rows]
+            places = None if column.kind == "text" else self.places(cells, column.kind)
+            texts.append([self.cell(cell, column.kind, places) for cell in cells])
+        return texts
 
     def figure(self, value: str | float | None, kind: Kind) -> str:
         """A value that stands alone."""
@@ -63,11 +92,6 @@ def fixed(number: float, places: int) -> str:
     return f"{number:z,.{places}f}"
 
 
-def _needed(number: float, least: int, most: int) -> int:
-    finest = round(number, most)
-    return next((places for places in range(least, most) if round(number, places) == finest), most)
-
-
 def percent(share: float) -> str:
     """With one decimal, or as many more as keep a small share from reading as none."""
     size = abs(share) * 100
@@ -77,4 +101,4 @@ def percent(share: float) -> str:
 
 def counted(number: float, noun: str, plural: str = "") -> str:
     """'1 lot', '2,000 lots'."""
-    return f"{fixed(number, _needed(number, 0, 3))} {noun if number == 1 else plural or noun + 's'}"
+    return f"{figure(number)} {noun if number == 1 else plural or noun + 's'}"
