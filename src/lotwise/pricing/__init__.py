@@ -1,0 +1,1 @@
+"""Price systems that explain an award, and winning levels."""
