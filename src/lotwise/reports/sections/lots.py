@@ -19,11 +19,34 @@ _BRIEF = 12
 def section(market: Market, award: Award) -> Section | None:
     if not award.found:
         return None
-    lead = []
+    lead = _packages(market, award)
     if award.unawarded:
         lead.append(f"{counted(len(award.unawarded), 'lot is', 'lots are')} not awarded in full.")
     lines = sorted(award.awards, key=lambda line: market.lots.names.find(line.lot))
-    return Section("Lots", lead, tables=[_awarded(market, lines), _unawarded(market, award)])
+    return Section(
+        "Lots",
+        [" ".join(lead)] * bool(lead),
+        tables=[_awarded(market, lines), _unawarded(market, award)],
+    )
+
+
+def _packages(market: Market, award: Award) -> list[str]:
+    """Said only where packages compete with unit bids."""
+    bids, offered = market.bids, int(market.bids.package.sum())
+    if not 0 < offered < len(bids):
+        return []
+    numbers = [bids.find(market.bidders.names.find(line.bidder), line.bid) for line in award.awards]
+    won = [
+        (bid, line.lot)
+        for bid, line in zip(numbers, award.awards, strict=True)
+        if bid >= 0 and bids.package[bid]
+    ]
+    if not won:
+        return [f"No package wins, of {offered:,} offered."]
+    count, lots = (len(set(each)) for each in zip(*won, strict=True))
+    return [
+        f"{counted(count, 'package wins', 'packages win')}, of {offered:,} offered, on {counted(lots, 'lot')}."
+    ]
 
 
 def _awarded(market: Market, lines: Sequence[Awarded]) -> Table:
