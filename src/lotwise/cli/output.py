@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from lotwise.reports.content import Document
 
 _MOST_WARNINGS = 20
-_WIDEST = 120
+_WIDTH_OF_FILES = 200
 
 
 def check_output(out: Path | None, inputs: Sequence[Path], *, notices: bool = False) -> None:
@@ -67,9 +67,9 @@ def summary(document: Document) -> str:
     from lotwise.reports.render.text import to_text
 
     if not sys.stdout.isatty():
-        return to_text(document, width=_WIDEST)
+        return to_text(document, width=_WIDTH_OF_FILES)
     styled = not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
-    width = min(max(shutil.get_terminal_size().columns, 40), _WIDEST)
+    width = max(shutil.get_terminal_size().columns, 40)
     return to_text(document, width=width, styled=styled)
 
 

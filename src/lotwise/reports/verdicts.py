@@ -19,7 +19,7 @@ _STOPS = {
 
 AUDITED = Verdict(
     "Audit passed",
-    "Separate code rechecked every bid's terms, lot, rule and amount in exact arithmetic.",
+    "Separate code rechecked the bids, rules and amounts in exact arithmetic.",
     "good",
 )
 

@@ -45,7 +45,7 @@ def command(
         if demo.market.scenarios and award.found:
             scenarios = scenarios_section(demo.market, compare(demo.market, on_step=line.step))
             sections = list(document.sections)
-            sections.insert(2, scenarios)
+            sections.insert([each.title for each in sections].index("Lots"), scenarios)
             document = replace(document, sections=sections)
     source = out / f"{demo.name}.xlsx"
     _save_input(demo.market, source)

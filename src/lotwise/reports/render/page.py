@@ -12,11 +12,11 @@ import jinja2
 from markupsafe import Markup
 
 import lotwise
-from lotwise.reports.content import Bars, Chart, Document, Lines, Ranges, Table
+from lotwise.reports.content import Bars, Chart, Document, Lines, Map, Ranges, Section, Table
 from lotwise.reports.render import charts, maps
 from lotwise.reports.wording import Wording
 
-_PAGE_ROWS = 20
+_PAGE_ROWS = 15
 
 
 def to_html(document: Document) -> str:
@@ -27,6 +27,7 @@ def to_html(document: Document) -> str:
         figure=wording.figure,
         plan=lambda chart: _plan(chart, wording),
         grid=lambda table: _grid(table, wording),
+        paired=_paired,
         page_rows=_PAGE_ROWS,
         style=Markup(style),
         script=Markup(script),
@@ -55,6 +56,15 @@ def _template() -> jinja2.Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment.get_template("report.html")
+
+
+def _paired(section: Section) -> bool:
+    """Whether the section's one chart and one table are small enough to stand side by side."""
+    if len(section.charts) != 1 or len(section.tables) != 1 or isinstance(section.charts[0], Map):
+        return False
+    (table,) = section.tables
+    texts = sum(column.kind == "text" for column in table.columns)
+    return len(table.columns) + texts <= 6 and 0 < len(table.rows) <= _PAGE_ROWS
 
 
 def _plan(chart: Chart, wording: Wording) -> dict[str, Any] | None:

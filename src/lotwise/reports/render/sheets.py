@@ -71,7 +71,7 @@ class _Styles:
         code = "0.0%" if kind == "percent" else "#,##0" + ("." + "0" * places) * (places > 0)
         if kind in ("money", "price") and self.wording.sign:
             code = f'"{self.wording.sign}"{code}'
-        return self.of(**{"num_format": code, "align": "right", **traits})
+        return self.of(**{"num_format": code, "align": "right", "indent": 2, **traits})
 
     def put(self, sheet: Any, row: int, column: int, cell: Cell, kind: Kind, **traits: Any) -> None:
         if isinstance(cell, Value):
@@ -94,7 +94,7 @@ def _write_table(sheet: Any, table: Table, styles: _Styles) -> None:
     samples = styles.wording.columns(table, [*table.rows[:: count // 500 + 1], *last])
     for at, column in enumerate(table.columns):
         longest = max(map(len, samples[at]), default=0)
-        sheet.set_column(at, at, min(max(len(column.name) + 7, longest + 4, 11), 64))
+        sheet.set_column(at, at, min(max(len(column.name) + 7, longest + 6, 11), 64))
         # The indent keeps a heading clear of its filter button.
         side = (
             {"align": "left", "indent": 1}

@@ -13,6 +13,7 @@ from lotwise.reports.wording import Wording, counted
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _STYLES = {"plain": "1", "good": "1;32", "caution": "1;33", "bad": "1;31"}
 _NARROWEST_CELL = 14
+_WIDEST_PROSE = 100
 
 
 def to_text(document: Document, *, width: int = 100, styled: bool = False) -> str:
@@ -43,7 +44,10 @@ class _Writer:
 
     def wrap(self, text: str, hang: str = "") -> list[str]:
         return textwrap.wrap(
-            _clean(text), self.width, subsequent_indent=hang, break_on_hyphens=False
+            _clean(text),
+            min(self.width, _WIDEST_PROSE),
+            subsequent_indent=hang,
+            break_on_hyphens=False,
         )
 
     def section(self, section: Section) -> list[list[str]]:

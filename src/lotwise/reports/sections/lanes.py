@@ -9,7 +9,7 @@ from lotwise.market.faults import figure
 from lotwise.market.market import Market
 from lotwise.reports.content import Map, Route, Section
 
-ORDER = 30
+ORDER = 15
 
 
 def section(market: Market, award: Award) -> Section | None:

@@ -42,11 +42,9 @@ def _packages(market: Market, award: Award) -> list[str]:
         if bid >= 0 and bids.package[bid]
     ]
     if not won:
-        return [f"No package wins, of {offered:,} offered."]
+        return [f"Packages accepted: none of {offered:,}."]
     count, lots = (len(set(each)) for each in zip(*won, strict=True))
-    return [
-        f"{counted(count, 'package wins', 'packages win')}, of {offered:,} offered, on {counted(lots, 'lot')}."
-    ]
+    return [f"Packages accepted: {count:,} of {offered:,}, covering {counted(lots, 'lot')}."]
 
 
 def _awarded(market: Market, lines: Sequence[Awarded]) -> Table:
@@ -54,7 +52,7 @@ def _awarded(market: Market, lines: Sequence[Awarded]) -> Table:
     named = [line.bid if line.bid != line.lot else "" for line in lines]
     prices = [None if line.amount is None else line.amount / line.quantity for line in lines]
     return Table.of(
-        "By lot",
+        "Awards by lot",
         [
             *described(market, lots),
             ("Buyer", "text", texts(market, "buyer", lots)),

@@ -31,7 +31,7 @@ def section(market: Market, award: Award) -> Section | None:
     pairs = np.unique(tally.bidder * len(market.lots) + tally.lot)
     overhead = each(tally.overhead)
     table = Table.of(
-        "By bidder",
+        "Awards by bidder",
         [
             ("Bidder", "text", names),
             ("Lots", "count", np.bincount(pairs // len(market.lots))[order].tolist()),
