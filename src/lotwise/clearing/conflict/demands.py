@@ -68,6 +68,7 @@ def lots_to_fill(model: Model) -> list[Demand]:
     coverage, names = model.coverage, model.market.lots.names
     unawarded = coverage.unawarded
     must = coverage.required & ((unawarded < 0) | (model.program.upper[unawarded] == 0))
+    must &= model.program.row_lower[coverage.rows] > 0
     return [
         Demand("lot", names[lot], lot, floors=[int(coverage.rows[lot])])
         for lot in np.flatnonzero(must).tolist()
