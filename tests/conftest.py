@@ -28,6 +28,8 @@ def run_lotwise():
     def run(*arguments, env=None, **settings):
         command = [sys.executable, "-m", "lotwise", *map(str, arguments)]
         env = os.environ | (env or {})
-        return subprocess.run(command, capture_output=True, text=True, env=env, timeout=300, **settings)
+        return subprocess.run(
+            command, capture_output=True, text=True, env=env, timeout=300, **settings
+        )
 
     return run

@@ -18,7 +18,9 @@ def all_awards(tables, *, allow_shortfall=False):
 
 def best(tables, **options):
     sign = -1 if tables["settings"]["direction"] == "sell" else 1
-    return min(all_awards(tables, **options), key=lambda v: (v.short, sign * v.objective), default=None)
+    return min(
+        all_awards(tables, **options), key=lambda v: (v.short, sign * v.objective), default=None
+    )
 
 
 def _items(text):
@@ -41,7 +43,10 @@ def _choices(tables):
         valued = all("baseline" in lots[name] for name in units)
         weights = {name: n * (lots[name]["baseline"] if valued else 1) for name, n in units.items()}
         rate = row["price"] / sum(weights.values())
-        lines = [Line(row["bidder"], row["bid"], k, n, rate * weights[k], False) for k, n in units.items()]
+        lines = [
+            Line(row["bidder"], row["bid"], k, n, rate * weights[k], False)
+            for k, n in units.items()
+        ]
         yield [None, Choice(row, lines, 0)]
     by_bid = defaultdict(list)
     for row in tables["bids"]:
@@ -65,12 +70,18 @@ def _range(row, lot):
 
 
 def _price(row, lot):
-    return row["price"] if "price" in row else max(row["rate_per_mile"] * lot["miles"], row["min_charge"])
+    return (
+        row["price"]
+        if "price" in row
+        else max(row["rate_per_mile"] * lot["miles"], row["min_charge"])
+    )
 
 
 def _offers(tables):
     offers = {(row["bidder"], row["lot"]) for row in tables["bids"]}
-    return offers | {(row["bidder"], k) for row in tables["packages"] for k in _contents(row, _lots(tables))}
+    return offers | {
+        (row["bidder"], k) for row in tables["packages"] for k in _contents(row, _lots(tables))
+    }
 
 
 def _value(tables, accepted, allow_shortfall):
@@ -103,7 +114,9 @@ def _value(tables, accepted, allow_shortfall):
     everybody = {bidder["bidder"] for bidder in tables["bidders"]}
     for row in tables["adjustments"]:
         where = _chosen(tables["lots"], "lot", row.get("lots"))
-        objective += row["percent"] / 100 * _measure(tables, "spend", lines, fixed, row, everybody, where)
+        objective += (
+            row["percent"] / 100 * _measure(tables, "spend", lines, fixed, row, everybody, where)
+        )
     for rule in tables["rules"]:
         violation = _violation(tables, rule, lines, fixed)
         if violation > 1e-9 and "penalty" not in rule:
@@ -175,7 +188,9 @@ def _violation(tables, rule, lines, fixed):
     for who, where in _repeats(tables, rule):
         value = _measure(tables, measure, lines, fixed, rule, who, where)
         whole = _measure(tables, measure, lines, fixed, {}, everybody, where) if is_share else 1
-        excused = "winner" in rule.get("per", "") and not _measure(tables, "winners", lines, fixed, rule, who, where)
+        excused = "winner" in rule.get("per", "") and not _measure(
+            tables, "winners", lines, fixed, rule, who, where
+        )
         if "min" in rule and not excused:
             violation += max(rule["min"] * whole - value, 0)
         if "max" in rule:
@@ -187,7 +202,10 @@ def _repeats(tables, rule):
     per = [{"winner": "bidder"}.get(item, item) for item in _items(rule.get("per"))]
     per_bidder = [column for column in per if column in ("bidder", "kind")]
     per_lot = [column for column in per if column in ("lot", "region")]
-    bidding, chosen = {name for name, _ in _offers(tables)}, _chosen(tables["lots"], "lot", rule.get("lots"))
+    bidding, chosen = (
+        {name for name, _ in _offers(tables)},
+        _chosen(tables["lots"], "lot", rule.get("lots")),
+    )
     whos, wheres = defaultdict(set), defaultdict(set)
     for bidder in tables["bidders"]:
         if bidder["bidder"] in bidding or not per_bidder:

@@ -84,7 +84,10 @@ def _add_bid(rng, tables, bidder, name, prices):
     ways = 1
     for lot in rng.sample(lots, min(rng.choice([1, 1, 2]), len(lots))):
         low = rng.choice([0, 0, 0, 1, 2])
-        by_mile = {"rate_per_mile": rng.randint(prices[0], prices[1]) / 4, "min_charge": prices[0] + 2}
+        by_mile = {
+            "rate_per_mile": rng.randint(prices[0], prices[1]) / 4,
+            "min_charge": prices[0] + 2,
+        }
         tables["bids"].append(
             {
                 **shared,
@@ -101,7 +104,13 @@ def _add_bid(rng, tables, bidder, name, prices):
 
 def _filters(rng, tables):
     lot, bidder = rng.choice(tables["lots"]), rng.choice(tables["bidders"])
-    who = [bidder["bidder"], f"kind={bidder['kind']}", "incumbent", "Ash; Birch", "Birch; incumbent"]
+    who = [
+        bidder["bidder"],
+        f"kind={bidder['kind']}",
+        "incumbent",
+        "Ash; Birch",
+        "Birch; incumbent",
+    ]
     return {
         **_sometimes(rng, 0.55, bidders=rng.choice(who)),
         **_sometimes(rng, 0.35, lots=rng.choice([lot["lot"], f"region={lot['region']}"])),

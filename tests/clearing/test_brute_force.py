@@ -59,10 +59,16 @@ def test_tie_break_picks_the_preferred_optimum(preference):
         def merit(lines, incumbent=incumbent):
             winners = len({line.bidder for line in lines})
             kept = sum(line.quantity for line in lines if incumbent[line.lot] == line.bidder)
-            return {"fewest_winners": -winners, "most_winners": winners, "incumbents": kept}[preference]
+            return {"fewest_winners": -winners, "most_winners": winners, "incumbents": kept}[
+                preference
+            ]
 
         if best := brute_force.best(tables):
-            tied = [v for v in brute_force.all_awards(tables) if abs(v.objective - best.objective) < 1e-9]
+            tied = [
+                v
+                for v in brute_force.all_awards(tables)
+                if abs(v.objective - best.objective) < 1e-9
+            ]
             assert merit(solve(tables).awards) == max(merit(each.lines) for each in tied), seed
 
 

@@ -1,0 +1,97 @@
+"""The search over winners against HiGHS on the written-out program."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+
+import lotwise
+from lotwise.clearing import build
+from lotwise.solver import LinearProgram, Options, gated
+from lotwise.solver.context import Run
+from lotwise.solver.gated.blocks import tightened
+from lotwise.solver.gated.nodes import Worker
+from lotwise.solver.mip import finish_with_highs
+from lotwise.solver.supervisor import supervise
+from tests.clearing.random_markets import random_market
+
+
+def tender(seed, lots=40, bidders=9):
+    """Few enough winners that the relaxation is fractional, with one complication by seed."""
+    rng = random.Random(seed)
+    tables = {
+        "settings": {"direction": "sell" if seed % 8 == 7 else "buy"},
+        "lots": [
+            {"lot": f"L{n}", "quantity": rng.randint(1, 9), "split": rng.choice(["yes", "no"])}
+            for n in range(lots)
+        ],
+        "bids": [
+            {"bidder": f"B{b}", "lot": f"L{n}", "price": rng.randint(80, 120)}
+            for b in range(bidders)
+            for n in rng.sample(range(lots), lots * 2 // 3)
+        ],
+        "packages": [
+            {
+                "bidder": f"B{n % bidders}",
+                "lots": f"L{n}; L{n + 1}",
+                "price": rng.randint(700, 1500),
+            }
+            for n in range(lots // 2)
+        ],
+        "rules": [
+            {"measure": "winners", "max": 4, "penalty": 90 if seed % 8 == 1 else None},
+            {"measure": "quantity", "per": "bidder", "max": 2 * lots},
+        ],
+    }
+    if seed % 8 == 2:
+        tables["bidders"] = [{"bidder": f"B{b}", "fixed_cost": 100 * b} for b in range(bidders)]
+    if seed % 8 == 3:
+        tables["discounts"] = [
+            {"bidder": "B1", "measure": "quantity", "threshold": 70, "percent": 4}
+        ]
+    if seed % 8 == 4:
+        tables["rules"].append({"measure": "quantity", "per": "winner", "min": lots})
+    if seed % 8 == 5:
+        tables["rules"][0]["max"] = 1
+    if seed % 8 == 6:
+        for bid in tables["bids"]:
+            bid["group"] = bid["lot"][-1] if bid["bidder"] == "B0" else None
+    return build(lotwise.Market.from_tables(tables)).program
+
+
+def agree(program):
+    ours, theirs = (
+        supervise(each, program, Options()) for each in (gated.search, finish_with_highs)
+    )
+    assert ours.status == theirs.status
+    assert ours.objective == pytest.approx(theirs.objective, rel=2e-6, abs=1e-4)
+    if ours.x is not None:
+        assert program.violation(ours.x) <= 1e-6
+        assert ours.bound <= theirs.objective + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_tenders_get_the_optimum_that_highs_proves(seed):
+    agree(tender(seed))
+
+
+def test_so_do_markets_with_every_kind_of_term():
+    for seed in range(40):
+        agree(build(lotwise.Market.from_tables(random_market(seed))).program)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 6, 7])
+def test_the_bound_nears_the_linear_optimum_from_below(seed):
+    program = tender(seed)
+    exact = LinearProgram(tightened(program)).solve().objective
+    worker = Worker(Run(program, Options()))
+    bound = worker.relax(worker.origin(), math.inf, 1e-7, 400).bound
+    assert exact - 1e-4 * abs(exact) <= bound <= exact + 1e-6
+
+
+def test_a_proof_gives_one_solution_on_any_number_of_threads():
+    program = tender(0, lots=150, bidders=12)
+    one, two = (supervise(gated.search, program, Options(threads=n)) for n in (1, 2))
+    assert one.status == two.status == "solved"
+    assert np.array_equal(one.x, two.x)
