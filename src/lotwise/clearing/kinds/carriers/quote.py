@@ -68,7 +68,7 @@ def _loads(market: Market, carriers: Carriers, lots: Iterable[str] | Mapping[str
         if not (
             isinstance(count, int | float | np.number)
             and 0 <= count <= most
-            and (known.divisible[lot] or not count % 1)
+            and (known.divisible[lot] or not float(count) % 1)
         ):
             kind = "number" if known.divisible[lot] else "whole number"
             raise InputError(
