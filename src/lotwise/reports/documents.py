@@ -98,7 +98,7 @@ def _headline(market: Market, award: Award, savings: Savings | None) -> str:
             else ", level with the baseline"
         )
         sentence += " where there is one" * (savings.awarded != award.total)
-    if partly := len(award.unawarded) - int((market.lots.quantity > 0).sum() - won):
+    if partly := len({each.lot for each in award.unawarded} & {each.lot for each in award.awards}):
         sentence += f". {counted(partly, 'lot is', 'lots are')} awarded only in part"
     return f"{sentence}."
 

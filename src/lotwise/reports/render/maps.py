@@ -16,7 +16,7 @@ from lotwise.reports.content import Map, Route
 from lotwise.reports.render.charts import COLOURS
 
 _WIDTH, _TALLEST, _MARGIN = 1000, 600, 56
-_MOST_ROUTES = 400
+_MOST_ROUTES = 250
 _MOST_NAMES = 40
 # The outlines are too coarse for a map that spans fewer degrees.
 _LEAST_SPAN = 4
