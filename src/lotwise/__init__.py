@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lotwise.audit import AuditError as AuditError
     from lotwise.audit import verify as verify
+    from lotwise.files import Limits as Limits
+    from lotwise.files import bid_sheet as bid_sheet
+    from lotwise.files import check as check
     from lotwise.files import read as read
     from lotwise.files import read_result as read_result
     from lotwise.files import write as write
@@ -18,22 +21,39 @@ if TYPE_CHECKING:
     from lotwise.market.faults import InputError as InputError
     from lotwise.market.market import Market as Market
     from lotwise.outcome import solve as solve
+    from lotwise.reports.folder import write_reports as write_reports
+    from lotwise.rounds import Auction as Auction
+    from lotwise.rounds import AuctionFormat as AuctionFormat
+    from lotwise.samples import demo as demo
+    from lotwise.samples import generate as generate
+    from lotwise.scenarios import Comparison as Comparison
+    from lotwise.scenarios import compare as compare
     from lotwise.solver import Progress as Progress
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that a small market does not wait for what it never calls.
 _HOMES = {
+    "Auction": "rounds",
+    "AuctionFormat": "rounds",
     "AuditError": "audit",
     "Award": "market.award",
+    "Comparison": "scenarios",
     "InputError": "market.faults",
+    "Limits": "files",
     "Market": "market.market",
     "Progress": "solver",
+    "bid_sheet": "files",
+    "check": "files",
+    "compare": "scenarios",
+    "demo": "samples",
+    "generate": "samples",
     "read": "files",
     "read_result": "files",
     "solve": "outcome",
     "verify": "audit",
     "write": "files",
+    "write_reports": "reports.folder",
 }
 
 if not TYPE_CHECKING:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from lotwise.audit import kinds
+from lotwise.audit.claims import conflict
 from lotwise.audit.coverage import check_coverage
 from lotwise.audit.ledger import DIVISIBLE_PRECISION, ZERO, Entry, Ledger, exact, shown
 from lotwise.audit.rules import adjustments, check_rules
@@ -31,11 +32,13 @@ def verify(market: Market, award: Award) -> list[str]:
 
     An empty list means that it passed. The bound is checked for consistency, not proven again.
     """
-    if not award.found:
-        listed = award.awards or award.bidders or award.total is not None
-        return [f"The status is {award.status}, yet the result holds an award."] if listed else []
     market = market.as_in(award)
     ledger = Ledger(market, award)
+    if not award.found:
+        if award.awards or award.bidders or award.total is not None:
+            ledger.fault(f"The status is {award.status}, yet the result holds an award.")
+        conflict.check(ledger)
+        return ledger.faults
     _enter_lines(ledger)
     for check in kinds.SUPPLIERS:
         check(ledger)

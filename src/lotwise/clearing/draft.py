@@ -37,6 +37,7 @@ class Hooks:
     tidy: given a solution's supply, set the block's other columns to their true values, in place.
         A solver leaves them loose wherever that costs nothing, or when it is stopped early.
     start: given each slot's units, set the block's supply columns, in place.
+    recall: after `start`, take what else an earlier award holds, such as its tours, in place.
     describe: add what the block has to say of a solution to the award.
     solvers: each takes the solver so far and gives one for programs that hold this block. Those
         may differ from the built one in costs and bounds, and have further rows and columns.
@@ -44,6 +45,7 @@ class Hooks:
 
     tidy: list[Callable[[Floats], None]] = field(default_factory=list)
     start: list[Callable[[Floats, Floats], None]] = field(default_factory=list)
+    recall: list[Callable[[Floats, Award], None]] = field(default_factory=list)
     describe: list[Callable[[Award, Floats], Award]] = field(default_factory=list)
     solvers: list[Callable[[Solver], Solver]] = field(default_factory=list)
 

@@ -131,6 +131,8 @@ class Model:
         x = np.zeros(draft.width)
         for hook in draft.hooks.start:
             hook(x, units)
+        for recall in draft.hooks.recall:
+            recall(x, award)
         return self.tidy(x)
 
     def _winners(self) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 
 from lotwise.market.arrays import Floats
 from lotwise.market.market import Market
+from lotwise.market.schema import TABLES
 
 _FINEST = 6
 
@@ -25,10 +26,13 @@ def decimals(values: Floats, most: int = _FINEST) -> int:
 def amount_decimals(market: Market) -> int:
     """Amounts are given to the cent, or finer where the bids are."""
     stated = [
-        market.tables["bids"].numbers("price"),
-        market.bids.lump_sum,
-        market.bidders.fixed_cost,
+        table.numbers(column)
+        for table in market.tables.values()
+        if TABLES[table.name].by_bidder
+        for column in ("price", "fixed_cost", "cost", "value")
+        if column in table.columns
     ]
+    stated.append(market.bidders.fixed_cost)
     return max(2, decimals(np.concatenate(stated)))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lotwise.market.arrays import Flags, Ints
 from lotwise.market.cells import as_text, word
-from lotwise.market.faults import Place, listing
+from lotwise.market.faults import Place, listing, suggestion
 from lotwise.market.findings import Findings
 from lotwise.market.names import Names, key, split_list
 from lotwise.market.schema import TABLES
@@ -95,5 +95,5 @@ def _warn_of_near_misses(table: Table, findings: Findings) -> None:
     spec = TABLES[table.name]
     absent = [column.name for column in spec.columns if column.name not in table.columns]
     for name in table.columns:
-        if spec.column(name) is None and (hint := findings.hint(name, absent)):
+        if spec.column(name) is None and (hint := suggestion(name, absent, cutoff=0.8)):
             findings.warn(f"read as an attribute for rules.{hint}", table.place(None, name))

@@ -10,6 +10,7 @@ from typing import Any
 
 from lotwise.audit import AuditError, verify
 from lotwise.clearing import Cleared, clear
+from lotwise.clearing.precision import to_the_cent
 from lotwise.market.award import Award
 from lotwise.market.market import Market
 from lotwise.market.plugins import modules_of
@@ -72,7 +73,10 @@ def solve(
 
 
 def conclude(market: Market, request: Request, start: Award | None = None) -> Award:
-    cleared = clear(market, request.options, allow_shortfall=request.allow_shortfall, start=start)
+    options = request.options
+    if request.payments != "bid" or request.explain:
+        options = to_the_cent(market, options)
+    cleared = clear(market, options, allow_shortfall=request.allow_shortfall, start=start)
     return follow_up(cleared, request)
 
 
