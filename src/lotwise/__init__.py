@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lotwise.audit import AuditError as AuditError
     from lotwise.audit import verify as verify
+    from lotwise.clearing.kinds.carriers.quote import price_bundle as price_bundle
     from lotwise.files import Limits as Limits
     from lotwise.files import bid_sheet as bid_sheet
     from lotwise.files import check as check
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from lotwise.files import write as write
     from lotwise.market.award import Award as Award
     from lotwise.market.faults import InputError as InputError
+    from lotwise.market.linear_bid import LinearBid as LinearBid
     from lotwise.market.market import Market as Market
     from lotwise.outcome import solve as solve
     from lotwise.reports.folder import write_reports as write_reports
@@ -41,6 +43,7 @@ _HOMES = {
     "Comparison": "scenarios",
     "InputError": "market.faults",
     "Limits": "files",
+    "LinearBid": "market.linear_bid",
     "Market": "market.market",
     "Progress": "solver",
     "bid_sheet": "files",
@@ -48,6 +51,7 @@ _HOMES = {
     "compare": "scenarios",
     "demo": "samples",
     "generate": "samples",
+    "price_bundle": "clearing.kinds.carriers.quote",
     "read": "files",
     "read_result": "files",
     "solve": "outcome",

@@ -12,6 +12,7 @@ import numpy as np
 
 from lotwise.audit.ledger import ZERO, Entry, Ledger, exact, limit_precision, shown, total
 from lotwise.market.names import key
+from lotwise.market.results.allocation import RuleResult
 from lotwise.market.roster import Roster
 from lotwise.market.rules import Rule, Scope
 
@@ -51,7 +52,18 @@ def check_rules(ledger: Ledger) -> Fraction:
                 )
             if slacks and result.slack is not None:
                 ledger.expect(f"The slack of rule {rule.name!r}", result.slack, min(slacks), within)
+                _check_stated_value(ledger, rule, result)
     return total(penalties)
+
+
+def _check_stated_value(ledger: Ledger, rule: Rule, result: RuleResult) -> None:
+    """The stated value must lie the stated slack inside one of the limits."""
+    slack = result.slack or 0.0
+    if not any(
+        result.value is not None and math.isclose(result.value, value, rel_tol=1e-12, abs_tol=3e-6)
+        for value in (rule.min + slack, rule.max - slack)
+    ):
+        ledger.fault(f"The value of rule {rule.name!r}, {result.value}, does not fit its slack.")
 
 
 def _check_rule(ledger: Ledger, rule: Rule) -> tuple[Fraction, Fraction, list[Fraction]]:
