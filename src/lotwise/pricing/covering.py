@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +21,8 @@ _REWEIGHTINGS = 5
 class Losers:
     """The losing bids against the moves that prices can make from `origin`.
 
-    After a move x of the `columns`, their reduced costs are `costs - slopes @ x`.
+    After a move x of the `columns`, their reduced costs are `costs - slopes @ x`, and the
+    winners' surpluses have grown by `surplus @ x`.
     """
 
     moves: Region
@@ -29,6 +31,7 @@ class Losers:
     slopes: Matrix
     costs: Floats
     sizes: Floats
+    surplus: Floats
     noise: float
 
     @classmethod
@@ -37,7 +40,9 @@ class Losers:
         columns, moves = region.core()
         costs = offsets - goals @ region.point
         sizes = np.abs(offsets) + 1e-3 * offers.magnitude + offers.noise
-        return cls(moves, columns, region.point, goals[:, columns], costs, sizes, offers.noise)
+        surplus = -offers.sign * ((columns >= offers.lots) & (columns < offers.goods)).astype(float)
+        slopes = goals[:, columns]
+        return cls(moves, columns, region.point, slopes, costs, sizes, surplus, offers.noise)
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -54,12 +59,12 @@ class Losers:
         vector[self.columns] += move
         return vector
 
-    @property
+    @cached_property
     def highest(self) -> Floats:
         """What no reduced cost can pass."""
         return self.costs + self.moves.most(-self.slopes)
 
-    @property
+    @cached_property
     def lowest(self) -> Floats:
         return self.costs - self.moves.most(self.slopes)
 
@@ -67,12 +72,13 @@ class Losers:
 class Shortfalls:
     """Finds the move at which some losers' reduced costs fall least short of their aims."""
 
-    def __init__(self, losers: Losers, chosen: Ints) -> None:
+    def __init__(self, losers: Losers, chosen: Ints, surplus_weight: float = 0.0) -> None:
         self.losers, self.chosen = losers, chosen
         moves, count = losers.moves, len(chosen)
         self._rows = len(moves.row_lower) + np.arange(count)
         self._short = moves.width + np.arange(count)
-        program = moves.program().with_columns(np.zeros(count), 0.0, np.inf, False)
+        program = replace(moves.program(), cost=surplus_weight * losers.surplus)
+        program = program.with_columns(np.zeros(count), 0.0, np.inf, False)
         rows = sparse.hstack([losers.slopes[chosen], -sparse.eye_array(count)])
         self._linear = moves.linear(program.with_rows(rows, -np.inf, losers.costs[chosen]))
 
@@ -83,12 +89,12 @@ class Shortfalls:
         aims: Floats | float = 0.0,
         most: Floats | float = np.inf,
     ) -> Floats | None:
-        """None if the shortfalls cannot be kept to `most`, or if time is up."""
+        """None if the shortfalls cannot be kept to `most`, or if time is up. Weights are near 1."""
         if not self.losers.moves.width or not len(self.chosen):
             return self.losers.moves.point
         self._linear.set_row_bounds(self._rows, -np.inf, self.losers.costs[self.chosen] - aims)
         self._linear.set_bounds(self._short, 0.0, most)
-        self._linear.set_costs(self._short, weights / (weights.max() or 1.0))
+        self._linear.set_costs(self._short, weights)
         found = self._linear.solve(max(clock.left, 1.0))
         return found.x[: self.losers.moves.width] if found.status == "optimal" else None
 
@@ -101,12 +107,14 @@ def widest(losers: Losers, wanted: Flags, clock: Clock, weights: Floats | None =
     """
     doubtful = (losers.lowest < -losers.noise / 2) & (losers.highest >= -losers.noise / 2)
     chosen = np.flatnonzero(wanted & doubtful)
+    if not len(chosen):
+        return losers.moves.point
     worth = np.ones(len(chosen)) if weights is None else weights[chosen]
     search, sizes = Shortfalls(losers, chosen), losers.sizes[chosen]
     best, most, last = losers.moves.point, -1.0, np.ones(len(chosen), dtype=bool)
     weight = worth / sizes
     for _ in range(_REWEIGHTINGS):
-        move = search.least(weight, clock)
+        move = search.least(weight / np.median(weight), clock)
         if move is None:
             break
         out = losers.out(move)[chosen]
@@ -126,19 +134,24 @@ def room_to_spare(sizes: Floats) -> Floats:
 
 
 def firmed(losers: Losers, move: Floats, wanted: Flags, clock: Clock) -> Floats:
-    """A move that prices out the same wanted losers, with room to spare where there is any."""
+    """A move that prices out the same wanted losers, with room to spare where there is any.
+
+    Among such moves it favours those that are near to the other losers, then small surpluses.
+    """
     aims = room_to_spare(losers.sizes)
-    chosen = np.flatnonzero(wanted & losers.out(move) & (losers.lowest < aims))
+    chosen = np.flatnonzero((losers.lowest < aims) & (losers.lowest < losers.highest))
     if not len(chosen) or clock.left <= 0:
         return move
-    aims, slack = aims[chosen], np.maximum(-losers.at(move)[chosen], 0.0)
-    search = Shortfalls(losers, chosen)
-    # One vertex leaves some at zero that need not be; the mean of two leaves far fewer.
-    first = search.least(1 / aims, clock, aims, aims + slack)
+    aims, held = aims[chosen], (wanted & losers.out(move))[chosen]
+    slack = np.where(held, np.maximum(-losers.at(move)[chosen], 0.0), np.inf)
+    weights = np.where(held, 1.0, 1e-3) * np.median(aims) / aims
+    search = Shortfalls(losers, chosen, surplus_weight=1e-5)
+    first = search.least(weights, clock, aims, aims + slack)
     if first is None:
         return move
-    tied = losers.at(first)[chosen] <= losers.noise
-    second = (
-        search.least(tied / aims, clock, aims / 100, aims / 100 + slack) if tied.any() else None
-    )
+    # One vertex leaves some at zero that need not be; the mean of two leaves far fewer.
+    tied = held & (losers.at(first)[chosen] <= losers.noise)
+    if not tied.any():
+        return first
+    second = search.least(weights * tied, clock, aims / 100, aims / 100 + slack)
     return first if second is None else (first + second) / 2

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from lotwise.clearing.draft import Matrix
-from lotwise.market.arrays import Flags, Floats
+from lotwise.market.arrays import Flags, Floats, Ints
 from lotwise.pricing.clock import Clock
 from lotwise.pricing.region import Region, occupied
 
@@ -127,17 +127,19 @@ class Climber:
 
     def __init__(self, region: Region) -> None:
         self.linear = region.linear(simplex_strategy=_PRIMAL_SIMPLEX)
-        self._region = region
-        self._last = np.zeros(0, dtype=np.int32)
+        self._last: Ints = np.zeros(0, dtype=np.int64)
 
     def top(self, terms: Matrix, row: int, clock: Clock) -> Floats | None:
         """A point where this row of `terms` is greatest, or None if time is up."""
+        span = slice(terms.indptr[row], terms.indptr[row + 1])
+        return self.top_of(terms.indices[span], terms.data[span], clock)
+
+    def top_of(self, columns: Ints, weights: Floats | float, clock: Clock) -> Floats | None:
         if clock.expired():
             return None
-        span = slice(terms.indptr[row], terms.indptr[row + 1])
         self.linear.set_costs(self._last, 0.0)
-        self._last = terms.indices[span]
-        self.linear.set_costs(self._last, -terms.data[span])
+        self.linear.set_costs(columns, -weights)
+        self._last = columns
         found = self.linear.solve(clock.left)
         if found.status != "optimal":
             self.linear.configure(simplex_strategy=1)

@@ -20,7 +20,7 @@ def linear(offers: Offers, clock: Clock, *, reserves: str = "cap") -> Prices:
 
     After Crainic, Gendreau, Rekik and Robert (2009), section 3, but reserves are hard caps unless
     `reserves` is "bid". To make the prices unique, surpluses are then made least, and last the
-    amounts by which lots are priced above what the award books to them.
+    amounts by which lots are priced above their `reference`.
     """
     region = supporting(offers, clock, capped=reserves == "cap")
     region = least(region, *rival_offers(offers, reserves), clock, floor=0.0)

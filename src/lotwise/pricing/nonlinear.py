@@ -80,7 +80,9 @@ def _forced(losers: Losers, left: Flags, clock: Clock) -> Floats:
     """A move that is sure to price out the first loser that is left."""
     chosen = np.flatnonzero(left)
     most = np.append(losers.noise / 4, np.full(len(chosen) - 1, np.inf))
-    move = Shortfalls(losers, chosen).least(1 / losers.sizes[chosen], clock, most=most)
+    move = Shortfalls(losers, chosen).least(
+        losers.sizes.mean() / losers.sizes[chosen], clock, most=most
+    )
     return losers.moves.point if move is None else move
 
 

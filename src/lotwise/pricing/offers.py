@@ -35,7 +35,7 @@ class Offers:
     `bundles` is offers by goods. The goods are the lots, then the groups and the bidders'
     `max_bids`, then one for each offer, which stands for its being accepted only once.
     `bid` is -1 for the whole award of a bidder whose money does not divide among its bids.
-    `reference` is each lot's unit price as the award books it.
+    `reference` is each lot's unit price as bid, with a package spread evenly over its units.
     """
 
     market: Market
@@ -172,6 +172,13 @@ def offers_of(cleared: Cleared) -> Offers:
     bundles = sparse.hstack([on_lots, on_groups, sparse.eye_array(size)], format="csr")
     bundles.eliminate_zeros()
     more = np.flatnonzero(losing & (high > low))
+    # The award splits a package by baseline values, which prices must not give away.
+    packed = np.append(bids.package, False)[slot_bid]
+    rate = (
+        np.append(bids.lump_sum, 0.0)[slot_bid]
+        / totals(slot_bid + 1, units, len(bids) + 1)[slot_bid + 1]
+    )
+    money = np.where(packed, units * rate, money)
     supplied, booked = (totals(slot_lot, each, len(market.lots)) for each in (units, money))
     return Offers(
         market,

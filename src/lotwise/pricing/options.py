@@ -8,11 +8,13 @@ from typing import Any
 
 from lotwise.market.faults import InputError, listing, suggestion
 from lotwise.market.names import key, split_list
+from lotwise.solver import Options
 
+PRICE_METHODS = ("linear", "nonlinear", "reduced", "cuts", "marginal", "lagrangian")
 SHARE_METHODS = ("max-gain", "min-loss", "shapley")
 
 
-def _one_of(choices: tuple[str, ...], name: str, value: Any) -> str:
+def one_of(choices: tuple[str, ...], name: str, value: Any) -> str:
     if not isinstance(value, str) or key(value) not in choices:
         hint = suggestion(str(value), choices)
         raise InputError(f"{name} cannot be {value!r}.{hint} Choose from {', '.join(choices)}.")
@@ -21,7 +23,7 @@ def _one_of(choices: tuple[str, ...], name: str, value: Any) -> str:
 
 def _flag(name: str, value: Any) -> bool:
     words = {"true": "yes", "false": "no", "1": "yes", "0": "no"}
-    return _one_of(("yes", "no"), name, words.get(key(str(value)), value)) == "yes"
+    return one_of(("yes", "no"), name, words.get(key(str(value)), value)) == "yes"
 
 
 def _whole(least: int, most: int, name: str, value: Any) -> int:
@@ -43,9 +45,9 @@ def _names(name: str, value: Any) -> tuple[Any, ...]:
 
 # Each option, with the methods that take it and its reader.
 OPTIONS: dict[str, tuple[tuple[str, ...], Callable[[str, Any], Any]]] = {
-    "reserves": (("linear", *SHARE_METHODS), partial(_one_of, ("cap", "bid"))),
-    "model": (("nonlinear",), partial(_one_of, ("heuristic", "exact"))),
-    "objective": (("nonlinear",), partial(_one_of, ("count", "value", "size", "distance"))),
+    "reserves": (("linear", *SHARE_METHODS), partial(one_of, ("cap", "bid"))),
+    "model": (("nonlinear",), partial(one_of, ("heuristic", "exact"))),
+    "objective": (("nonlinear",), partial(one_of, ("count", "value", "size", "distance"))),
     "aggregated": (("nonlinear",), _flag),
     "delete": (("reduced",), _names),
     "keep": (("reduced",), _names),
@@ -75,6 +77,12 @@ def read_options(given: Mapping[str, Any], *methods: str | None) -> dict[str, An
     if "delete" in read and "keep" in read:
         raise InputError("give the bids to delete or those to keep, not both.")
     return read
+
+
+def checked_search(time_limit: float, seed: int = 0) -> Options:
+    if not time_limit >= 0:
+        raise InputError(f"the time limit cannot be {time_limit}. Give 0 or more.")
+    return Options(time_limit=time_limit, seed=_whole(0, 2**31 - 1, "the seed", seed))
 
 
 def options_of(method: str, read: Mapping[str, Any]) -> dict[str, Any]:

@@ -173,7 +173,7 @@ def _reduction(losers: Losers, clock: Clock) -> Flags:
         search = search or Shortfalls(losers, np.flatnonzero(losers.lowest <= losers.noise))
         this = search.chosen == loser
         aim = max(min(alone.best[loser] / 2, 100 * losers.noise), 0.0)
-        weights = (duals.kept / losers.sizes)[search.chosen]
+        weights = (duals.kept * losers.sizes.mean() / losers.sizes)[search.chosen]
         move = search.least(weights, clock, this * aim, np.where(this, 0.0, np.inf))
         if move is not None:
             for blocker in np.flatnonzero(duals.kept & ~losers.out(move)).tolist():

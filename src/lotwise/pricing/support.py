@@ -27,7 +27,7 @@ def supporting(
     is negative or, if `capped`, past its reserve. Where lots have several units, winners that
     share one may need a surplus; where even that fails, these limits give way as little as can be.
     """
-    lower, upper = reserve_limits(offers.market) if capped else _signs(offers.market)
+    lower, upper = reserve_limits(offers.market, capped)
     unawarded, twice = offers.taken[: offers.lots] <= 0, covered_twice(offers)
     reserve = blank_as(offers.market.lots.reserve, 0.0)
     if not aggregated and (exact := _equilibrium(offers, lower, upper)):
@@ -50,12 +50,15 @@ def supporting(
     return region
 
 
-def reserve_limits(market: Market) -> tuple[Floats, Floats]:
-    """The least and the greatest unit price of each lot."""
-    lower, upper = _signs(market)
+def reserve_limits(market: Market, capped: bool = True) -> tuple[Floats, Floats]:
+    """The least and the greatest unit price of each lot. Only a negative reserve goes below zero."""
+    reserve = market.lots.reserve
+    lower, upper = np.minimum(blank_as(reserve, 0.0), 0.0), np.full(len(reserve), np.inf)
+    if not capped:
+        return lower, upper
     if market.settings.selling:
-        return blank_as(market.lots.reserve, 0.0), upper
-    return lower, blank_as(market.lots.reserve, np.inf)
+        return blank_as(reserve, 0.0), upper
+    return lower, blank_as(reserve, np.inf)
 
 
 def covered_twice(offers: Offers) -> Flags:
@@ -70,11 +73,6 @@ def ceiling(offers: Offers) -> float:
     np.maximum.at(top, on_lots.indices, np.abs(offers.price[rows_of(on_lots)] / on_lots.data))
     np.maximum.at(top, offers.extras.lot, np.abs(offers.extras.price))
     return float((top * np.maximum(offers.supply, offers.taken)[: offers.lots]).sum()) + 1.0
-
-
-def _signs(market: Market) -> tuple[Floats, Floats]:
-    lower = np.minimum(blank_as(market.lots.reserve, 0.0), 0.0)
-    return lower, np.full(len(lower), np.inf)
 
 
 def _sharing(offers: Offers) -> Flags:

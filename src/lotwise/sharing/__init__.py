@@ -1,0 +1,1 @@
+"""Split the bill of a pooled purchase among its buyers."""
