@@ -107,6 +107,8 @@ def test_a_long_table_is_searched_sorted_and_paged_as_a_whole(visit):
         "-35.00",
         "-20.00",
     ]
+    page.get_by_role("button", name="Lot").click()
+    assert page.locator("tbody td:first-child").all_inner_texts()[9:11] == ["Lot 9", "Lot 10"]
     page.get_by_role("searchbox").fill("zoe 4900")
     assert page.locator("tbody td").all_inner_texts() == ["Lot 4900", "Zoë", "36,700.00"]
     assert page.locator("tfoot").is_hidden()

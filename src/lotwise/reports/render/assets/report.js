@@ -4,6 +4,12 @@ const byName = new Intl.Collator("en", { numeric: true, sensitivity: "base" }).c
 const counted = (number) => number.toLocaleString("en");
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
+// Comparing names is slow, so each distinct one is placed once. A blank has no rank.
+function ranks(names) {
+  const places = new Map([...new Set(names)].sort(byName).map((name, at) => [name, at]));
+  return names.map((name) => (name ? places.get(name) : NaN));
+}
+
 // Only one page of rows is ever in the document, which keeps a long table quick.
 function enliven(box) {
   const all = JSON.parse(box.querySelector("script").textContent);
@@ -47,11 +53,11 @@ function enliven(box) {
     const sign = (was ? was === "ascending" : numeric) ? -1 : 1;
     heads.forEach((each) => each.removeAttribute("aria-sort"));
     head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const keyed = all.map((row) => [numeric ? parseFloat(row[at].replaceAll(",", "")) : row[at], row]);
-    const blank = ([key]) => key === "" || Number.isNaN(key);
-    const compare = numeric ? (a, b) => a - b : byName;
-    const filled = keyed.filter((each) => !blank(each)).sort((a, b) => sign * compare(a[0], b[0]));
-    ordered = filled.concat(keyed.filter(blank)).map((each) => each[1]);
+    const cells = all.map((row) => row[at]);
+    const keys = numeric ? cells.map((cell) => parseFloat(cell.replaceAll(",", ""))) : ranks(cells);
+    const filled = [...keys.keys()].filter((index) => !Number.isNaN(keys[index]));
+    filled.sort((a, b) => sign * (keys[a] - keys[b]));
+    ordered = filled.map((index) => all[index]).concat(all.filter((_, index) => Number.isNaN(keys[index])));
     filter();
   }
 
