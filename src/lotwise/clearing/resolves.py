@@ -54,10 +54,11 @@ def resolve_all(
     options: Options,
     *,
     shared: Any = None,
+    each: float | None = None,
     executor: Executor | None = None,
     on_done: Callable[[int, int], None] | None = None,
 ) -> list[Result]:
-    """`function(bench, task)` for each task, all within the options' time limit."""
+    """`function(bench, task)` for each task, all within the options' time limit; see `run_all`."""
     given = portable(options)
     return workers.run_all(
         function,
@@ -68,6 +69,7 @@ def resolve_all(
         executor=executor,
         on_done=on_done,
         time_limit=options.time_limit,
+        each=each,
         threads=options.threads,
         stop=options.stop,
     )

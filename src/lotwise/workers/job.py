@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import pickle
 import queue
 import threading
@@ -26,6 +27,7 @@ class Job:
         prepare: Callable[[Any], Any] | None,
         tasks: Sequence[Any],
         time_limit: float,
+        each: float | None,
     ) -> None:
         self.function, self.shared, self.prepare, self.tasks = function, shared, prepare, tasks
         self.waiting = deque(range(len(tasks)))
@@ -33,7 +35,7 @@ class Job:
         self.lanes = 1
         self.over = threading.Event()
         self._started = time.monotonic()
-        self._time_limit = time_limit
+        self._time_limit, self._each = time_limit, each
         self._reports: queue.SimpleQueue[tuple[int, Any, BaseException | None]] = (
             queue.SimpleQueue()
         )
@@ -57,11 +59,19 @@ class Job:
 
     def take(self) -> tuple[int, float] | None:
         """The next task's index and its seconds, if any is waiting."""
+        if self._each is not None and not self.left:
+            self._drop_waiting()
         try:
             index = self.waiting.popleft()
         except IndexError:
             return None
-        return index, self.left * min(_GENEROSITY * self.lanes / (len(self.waiting) + 1), 1.0)
+        share = self.left * _GENEROSITY * self.lanes / (len(self.waiting) + 1)
+        return index, min(max(share, self._each or 0.0), self.left)
+
+    def _drop_waiting(self) -> None:
+        with contextlib.suppress(IndexError):
+            while True:
+                self.results[self.waiting.popleft()] = None
 
     def give_back(self, index: int) -> None:
         self.waiting.appendleft(index)

@@ -27,6 +27,7 @@ def run_all(
     executor: Executor | None = None,
     on_done: Callable[[int, int], None] | None = None,
     time_limit: float = math.inf,
+    each: float | None = None,
     threads: int | None = None,
     stop: threading.Event | None = None,
 ) -> list[Result]:
@@ -37,11 +38,13 @@ def run_all(
     value if this process has it already. Without an executor the work starts here, and processes
     join in, up to `threads` lanes in all, once there is enough left to repay starting them.
 
-    Every task runs: `turn()` tells it its share of `time_limit`, which may be nothing. `on_done`
-    hears how many are done and how many there are, on the caller's thread. A task's exception is
-    raised here. Ctrl-C, or setting `stop`, ends the work and raises `KeyboardInterrupt`.
+    Every task runs: `turn()` tells it its share of `time_limit`, which may be nothing. With `each`,
+    a task may take at least that long, and those that the time does not reach give None.
+
+    `on_done` hears how many are done and how many there are, on the caller's thread. A task's
+    exception is raised here. Ctrl-C, or setting `stop`, ends the work and raises `KeyboardInterrupt`.
     """
-    job = Job(function, shared, prepare, list(tasks), time_limit)
+    job = Job(function, shared, prepare, list(tasks), time_limit, each)
     if not job.tasks:
         return []
     lanes = LocalLanes(job, prepared, threads) if executor is None else ExecutorLanes(job, executor)
