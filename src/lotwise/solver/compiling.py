@@ -9,6 +9,7 @@ class Stopwatch:
     """Started and stopped in nested pairs by one thread at a time, and read by any."""
 
     def __init__(self) -> None:
+        self.abandoned = False  # Python is exiting, so compiling should end
         self._depth = 0
         self._state: tuple[float, float | None] = (0.0, None)
 

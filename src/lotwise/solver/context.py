@@ -8,9 +8,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -64,6 +63,14 @@ class Control:
                 self._hooks.remove(hook)
 
 
+class Above(Protocol):
+    """Where a run on a piece of a larger program passes what it finds."""
+
+    def offer(self, x: Floats) -> None: ...
+    def show(self, x: Floats) -> None: ...
+    def raise_bound(self, bound: float) -> None: ...
+
+
 class Run:
     """One program being solved. A strategy is a function from a Run to a Solution.
 
@@ -80,7 +87,7 @@ class Run:
         self.bound = -math.inf
         self.hint: Floats | None = None
         self.shown: tuple[float, Floats | None] = (math.inf, None)
-        self._parent: tuple[Run, Callable[[Floats], Floats]] | None = None
+        self.above: Above | None = None
 
     def within(self, program: Program, lift: Callable[[Floats], Floats]) -> Run:
         """A run on a reduced program, which keeps some optimum unless this run already has one.
@@ -88,7 +95,7 @@ class Run:
         `lift` maps its solutions to this run's. Solutions and bounds are passed up as they come.
         """
         inner = Run(program, self.options, self.control)
-        inner._parent = (self, lift)
+        inner.above = _Lifted(self, lift)
         inner.objective, inner.bound = self.objective, self.bound
         return inner
 
@@ -130,9 +137,8 @@ class Run:
             if value >= self.objective:
                 return False
             self.x, self.objective = x, value
-        if self._parent:
-            parent, lift = self._parent
-            parent.offer(lift(x), feasible=True)
+        if self.above:
+            self.above.offer(x)
         return True
 
     def show(self, x: Floats) -> None:
@@ -141,25 +147,45 @@ class Run:
         if value < min(self.objective, self.shown[0]) and self.program.admits(x):
             with self.control.lock:
                 self.shown = min(self.shown, (value, x), key=lambda pair: pair[0])
-            if self._parent:
-                parent, lift = self._parent
-                parent.show(lift(x))
+            if self.above:
+                self.above.show(x)
 
     def raise_bound(self, bound: float) -> None:
         """Record that no solution better than the best lies below `bound`."""
         with self.control.lock:
             self.bound = max(self.bound, min(bound, self.objective))
-        if self._parent:
-            self._parent[0].raise_bound(self.bound)
+        if self.above:
+            self.above.raise_bound(self.bound)
 
     def parallel(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """The tasks' results, in order. With one thread they run one after another."""
         self.check()
-        workers = min(self.control.threads, len(tasks))
-        if workers < 2:
-            return [task() for task in tasks]
-        with ThreadPoolExecutor(workers, "lotwise") as pool:
-            return list(pool.map(lambda task: task(), tasks))
+        waiting = deque(enumerate(tasks))
+        results: dict[int, T] = {}
+        errors: list[BaseException] = []
+
+        def work() -> None:
+            while not errors:
+                try:
+                    place, task = waiting.popleft()
+                except IndexError:
+                    return
+                try:
+                    results[place] = task()
+                except BaseException as error:
+                    errors.append(error)
+
+        # Not a pool, whose threads Python would wait for at exit, and would refuse to start then.
+        count = min(self.control.threads, len(tasks)) - 1
+        helpers = [threading.Thread(target=work, name="lotwise", daemon=True) for _ in range(count)]
+        for helper in helpers:
+            helper.start()
+        work()
+        for helper in helpers:
+            helper.join()
+        if errors:
+            raise min(errors, key=lambda error: isinstance(error, Stopped))
+        return [results[place] for place in range(len(tasks))]
 
     def result(self) -> Solution:
         """What a strategy returns when it has done all that it means to."""
@@ -169,10 +195,14 @@ class Run:
             return Solution("infeasible", "proof")
         return Solution("solved", "proof", self.x, self.objective, min(self.bound, self.objective))
 
-    def unproven(self, reason: Reason) -> Solution:
+    def latest(self) -> tuple[float, Floats | None]:
+        """The best solution, offered or shown, with its objective. It depends on timing."""
         with self.control.lock:
-            value, x = min((self.objective, self.x), self.shown, key=lambda pair: pair[0])
-            bound = min(self.bound, value)
+            return min((self.objective, self.x), self.shown, key=lambda pair: pair[0])
+
+    def unproven(self, reason: Reason) -> Solution:
+        value, x = self.latest()
+        bound = min(self.bound, value)
         if x is None:
             return Solution("no_solution", reason, bound=bound if bound < math.inf else -math.inf)
         return Solution("feasible", reason, x, value, bound)
@@ -180,6 +210,20 @@ class Run:
     def _rounded(self, x: Floats) -> tuple[Floats, float]:
         x = np.where(self.program.integer, np.round(x), x) + 0.0  # no negative zeros
         return x, self.program.value(x)
+
+
+class _Lifted:
+    def __init__(self, run: Run, lift: Callable[[Floats], Floats]) -> None:
+        self._run, self._lift = run, lift
+
+    def offer(self, x: Floats) -> None:
+        self._run.offer(self._lift(x), feasible=True)
+
+    def show(self, x: Floats) -> None:
+        self._run.show(self._lift(x))
+
+    def raise_bound(self, bound: float) -> None:
+        self._run.raise_bound(bound)
 
 
 Strategy = Callable[[Run], Solution]

@@ -111,11 +111,9 @@ class LinearProgram:
 
     def basis(self) -> Flags:
         """Which columns, and after them which rows, are basic in the last solution."""
-        columns = self._highs.getNumCol()
-        basic = np.zeros(columns + self._highs.getNumRow(), dtype=bool)
-        members = np.asarray(self._highs.getBasicVariables()[1])
-        basic[np.where(members >= 0, members, columns - 1 - members)] = True
-        return basic
+        basis = self._highs.getBasis()
+        statuses = [status.value for status in (*basis.col_status, *basis.row_status)]
+        return np.isin(statuses, highspy.HighsBasisStatus.kBasic.value)
 
     def _solution(self) -> LinearSolution:
         highs = self._highs

@@ -19,7 +19,7 @@ from lotwise.solver.run import Options, Progress, Solution, relative_gap
 _TICK = 0.02
 _PROGRESS_EVERY = 0.25
 _GRACE = 0.4
-_GRACE_AT_EXIT = 5.0
+_GRACE_AT_EXIT = 10.0
 _COMPILING = (
     "Compiling the search. This happens on first use only and is not counted in the time limit."
 )
@@ -109,5 +109,6 @@ def _progress(run: Run) -> Progress:
 @atexit.register
 def _await_stragglers() -> None:
     """Native code that is still running while Python shuts down can crash the process."""
+    COMPILER.abandoned = bool(_unfinished)
     for done in list(_unfinished):
         done.wait(_GRACE_AT_EXIT)

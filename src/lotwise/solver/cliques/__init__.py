@@ -1,0 +1,1 @@
+"""Set packing by bitsets, for markets in which most bids clash."""

@@ -1,0 +1,1 @@
+"""Bounds and prices for a whole program, before any branching."""

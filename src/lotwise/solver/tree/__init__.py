@@ -1,0 +1,1 @@
+"""A compiled branch and bound for programs of whole numbers with a few hundred tight rows."""
