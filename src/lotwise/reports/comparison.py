@@ -54,7 +54,8 @@ def _headline(market: Market, comparison: Comparison) -> str:
             else "No award was found with no rules."
         )
     verb = "brings in" if market.settings.selling else "costs"
-    headline = f"With no rules the award {verb} {money(free.total)}."
+    award = "award" if free.status == "optimal" else "best award found"
+    headline = f"With no rules the {award} {verb} {money(free.total)}."
     named = [each for each in others if each.kind == "scenario"]
     if costs := sorted(each.cost for each in named or others if each.cost is not None):
         span = " to ".join(dict.fromkeys(map(money, (costs[0], costs[-1]))))
@@ -135,6 +136,8 @@ def scenarios_section(market: Market, comparison: Comparison) -> Section:
     lead = [
         f"{each.name}: {each.award.conflict.reason}" for each in outcomes if each.award.conflict
     ]
+    if outcomes[0].status == "feasible" and len(outcomes) > 1:
+        lead.append("The unconstrained award is unproven, and so is each difference from it.")
     if len(outcomes) == 1:
         return Section(
             "Scenarios",

@@ -46,9 +46,9 @@ def certainty(market: Market, award: Award) -> Verdict:
         return Verdict("Not proven optimal", f"{stop} A better award may exist.".strip(), "caution")
     money, distance = Wording.of(market).money, abs(award.objective - award.bound)
     better = "brings in more" if market.settings.selling else "costs less"
-    rival = "No award" + " that keeps the rules" * bool(award.rules)
-    if award.allow_shortfall and award.unawarded:
-        rival += " and fills as much"
+    terms = ["keeps the rules"] * bool(award.rules)
+    terms += ["fills as much"] * bool(award.allow_shortfall and award.unawarded)
+    rival = f"No award that {listing(terms)}" if terms else "No award"
     extras = beyond_bids(market, award)
     counting = f", counting {listing(extras)} ({money(award.objective)} in all)" if extras else ""
     if award.status == "optimal":

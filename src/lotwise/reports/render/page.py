@@ -87,4 +87,5 @@ def _grid(table: Table, wording: Wording) -> dict[str, Any]:
         "number" if column.kind != "text" else "long" if max(map(len, cells)) > 32 else "text"
         for column, cells in zip(table.columns, columns, strict=True)
     ]
-    return {"rows": rows, "total": total, "classes": classes}
+    narrow = len(classes) <= 4 and "long" not in classes
+    return {"rows": rows, "total": total, "classes": classes, "narrow": narrow}

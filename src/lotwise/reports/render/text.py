@@ -51,7 +51,10 @@ class _Writer:
         )
 
     def section(self, section: Section) -> list[list[str]]:
-        blocks = [self.table(table) for table in section.tables if table.brief and table.rows]
+        shown = [table for table in section.tables if table.brief and table.rows]
+        blocks = [
+            [f"  {_clean(table.title)}:"] * (len(shown) > 1) + self.table(table) for table in shown
+        ]
         if section.brief and (section.lead or section.figures):
             lead = [line for paragraph in section.lead for line in self.wrap(paragraph)]
             blocks.insert(0, lead + self.figures(section.figures))

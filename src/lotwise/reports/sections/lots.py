@@ -21,7 +21,9 @@ def section(market: Market, award: Award) -> Section | None:
         return None
     lead = _packages(market, award)
     if award.unawarded:
-        lead.append(f"{counted(len(award.unawarded), 'lot is', 'lots are')} not awarded in full.")
+        won = {line.lot for line in award.awards}
+        how = ", wholly or in part" * any(each.lot in won for each in award.unawarded)
+        lead.append(f"{counted(len(award.unawarded), 'lot is', 'lots are')} unawarded{how}.")
     lines = sorted(award.awards, key=lambda line: market.lots.names.find(line.lot))
     return Section(
         "Lots",

@@ -21,6 +21,8 @@ def notice(market: Market, award: Award, bidder: str) -> Section | None:
     lines = [line for line in award.awards if line.bidder == bidder]
     lines.sort(key=lambda line: market.lots.names.find(line.lot))
     offered = market.offers[1][market.offers[0] == number]
+    if not len(offered):
+        return None
     lost = np.setdiff1d(offered, lot_numbers(market, lines)).tolist()
     tables = [Table.of("Not awarded to you", described(market, lost))] if lost else []
     if not lines:

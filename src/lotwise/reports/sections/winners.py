@@ -68,7 +68,7 @@ def section(market: Market, award: Award) -> Section | None:
 
 def _lead(market: Market, award: Award, names: list[str], shares: list[float] | None) -> str:
     bidders = counted(market.bidding.sum(), "bidder")
-    lead = f"{len(names):,} of {bidders} {'wins' if len(names) == 1 else 'win'}."
+    lead = f"The award goes to {len(names):,} of {bidders}."
     if shares and len(names) > 1:
         money = "revenue" if market.settings.selling else "spend"
         lead += f" {names[0]} has {percent(shares[0])} of the {money}"

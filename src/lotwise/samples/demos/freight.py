@@ -118,9 +118,9 @@ def market() -> Market:
         packages=[_package(lots, prices, *loop) for loop in _LOOPS],
         discounts=[
             {
-                "bidder": "Cindervale Trucking",
+                "bidder": "Hollowmere Logistics",
                 "measure": "spend",
-                "threshold": 2_000_000,
+                "threshold": 1_000_000,
                 "percent": 3,
             }
         ],
