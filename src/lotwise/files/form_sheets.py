@@ -10,7 +10,7 @@ from lotwise.market.faults import InputError
 from lotwise.market.schema import NUMERIC, Column
 
 _INK, _PALE, _RULE, _ENTRY = "#1F3A5F", "#E8EDF4", "#D0D7E2", "#FFFBE6"
-_OPEN_ROWS = 30
+_OPEN_ROWS = 25
 _AMOUNTS = ("price", "rate_per_mile", "min_charge", "fixed_cost", "reserve", "baseline")
 _CHECKS: dict[str, dict[str, Any]] = {
     "number": {"validate": "decimal", "criteria": "between", "minimum": -1e13, "maximum": 1e13},
@@ -100,14 +100,17 @@ class Form:
         for name, (purpose, columns) in tables.items():
             band = self.style(bold=True, font_color=_INK, bg_color=_PALE, **wrapped)
             sheet.write_row(top, 0, [name, purpose], band)
+            sheet.set_row(top, 15 * (len(purpose) // 105 + 1))
             for top, column in enumerate(columns, top + 1):  # noqa: B020
                 sheet.write(top, 0, column.name, self.style(bold=column.required, valign="top"))
                 sheet.write(top, 1, explained(column), self.style(**wrapped))
+                sheet.set_row(top, 15 * (len(explained(column)) // 115 + 1))
             top += 2
 
 
 def explained(column: Column) -> str:
-    choices = f" One of: {', '.join(column.choices)}." if column.choices else ""
+    listed = all(choice in column.help for choice in column.choices)
+    choices = "" if listed else f" One of: {', '.join(column.choices)}."
     return f"{column.help}{choices}{' Required.' * column.required}"
 
 

@@ -137,9 +137,12 @@ class Spreadsheet:
         return bids
 
     def _extract(self, layouts: list[Layout], covers: list[Grid]) -> None:
-        owners = self._owners([each for each in layouts if each.kind == "single"], covers)
+        filled = [each for each in layouts if each.grid.height > each.header_row + 1]
+        singles = [each for each in filled if each.kind == "single"]
+        shared = any(TABLES[each.table].by_bidder and each not in singles for each in filled)
+        owners = self._owners(singles, covers, shared)
         # A file that one bidder sent back has no say in the buyer's rules.
-        returned = self.options.bidder or len(set(owners.values())) == 1
+        returned = self.options.bidder or (len(set(owners.values())) == 1 and not shared)
         for layout in layouts:
             name = layout.grid.sheet or self.file.stem
             of_buyer = returned and not TABLES[layout.table].by_bidder
@@ -155,8 +158,13 @@ class Spreadsheet:
                 self.harvest.listed += map(_public, self.harvest.tables[start:])
                 del self.harvest.tables[start:]
 
-    def _owners(self, singles: list[Layout], covers: list[Grid]) -> dict[str | None, str]:
-        """By a label in the file; else by sheet, if sheets price the same lots; else by the file."""
+    def _owners(
+        self, singles: list[Layout], covers: list[Grid], shared: bool
+    ) -> dict[str | None, str]:
+        """By a label in the file; else by sheet, if sheets price the same lots; else by the file.
+
+        A file is `shared` if another of its sheets has several bidders, and is then nobody's.
+        """
         labels = {
             each.grid.sheet: labelled_bidder(
                 each.grid, [r for r in top_rows(each.grid) if r < each.header_row]
@@ -172,12 +180,19 @@ class Spreadsheet:
             message = f"it names several bidders: {listing(sorted(given))}. Give each its own file."
             raise InputError(Fault(message, Place(self.file.name)))
         fallback = min(given, default=None) or self.options.bidder or self.file.stem
-        if singles and not given and not self.options.bidder and table_named(fallback)[1]:
+        if (
+            singles
+            and not given
+            and not self.options.bidder
+            and (shared or table_named(fallback)[1])
+        ):
             message = (
                 "the column 'bidder' is missing. Add it; or say which it is with --column "
                 '"bidder=HEADER"; or, if all of this is one bidder\'s, name the file after it.'
             )
             raise InputError(Fault(message, singles[0].grid.place(singles[0].header_row)))
+        if "" in labels.values() and not given and not self.options.bidder:
+            self._warn(f"the bidder's name is not filled in, so it is called {fallback!r}.", None)
         return {sheet: label or fallback for sheet, label in labels.items()}
 
     def _warn(self, message: str, sheet: str | None) -> None:

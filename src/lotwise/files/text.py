@@ -17,7 +17,8 @@ _MARKS = (
 )
 _PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 949, 950)]
 # What Western text does not hold: long runs of accented letters, or signs inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][¹³£¥¿¯¾¼\ufffd][^\W\d]|[£¥¯][À-ÿ]|\ufffd|[ƒ‚„†‡ˆ‰]")
+_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][¹³£¥¿¯¾¼\ufffd][^\W\d]|[£¥¯][À-ÿ]|\ufffd|[ƒ‚ˆ]")
+_CYRILLIC_WORD = re.compile(r"[А-ЯЁЄІЇ]?[а-яёєії]*|[А-ЯЁЄІЇ]+")
 _SAVE = "Save it as CSV UTF-8, or name its encoding with --encoding."
 
 
@@ -37,8 +38,11 @@ def decode(file: Upload, encoding: str | None = None) -> tuple[str, str | None]:
             raise InputError(Fault(message, Place(file.name, row=line))) from None
         text, warning = _from_code_page(file)
     if "\0" in text:
-        message = "this is neither text nor a workbook. Give an xlsx, xls, ods, CSV or JSON file."
-        raise InputError(Fault(message, Place(file.name)))
+        message = (
+            "this holds a NUL byte, so it is not text. Give an xlsx, xls, ods, CSV or JSON file."
+        )
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(Fault(message, Place(file.name, row=line)))
     return text.lstrip("\ufeff").rstrip("\x1a"), warning
 
 
@@ -57,14 +61,24 @@ def _has_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken >= max(broken, 1)
 
 
-def _from_code_page(file: Upload) -> tuple[str, str]:
-    page, sample = "cp1252", file.data[:200_000]
-    if b"\0" not in sample and _NOT_WESTERN.search(sample.decode(page, "replace")):
-        from charset_normalizer import from_bytes
+def _code_page(sample: bytes) -> str:
+    """A few names are too little for statistics, so the two commonest pages are tried by rule."""
+    if b"\0" in sample or not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
+        return "cp1252"
+    words = [
+        w for w in re.findall(r"[^\W\d_]+", sample.decode("cp1251", "replace")) if not w.isascii()
+    ]
+    if words and all(map(_CYRILLIC_WORD.fullmatch, words)):
+        return "cp1251"
+    from charset_normalizer import from_bytes
 
-        lines = b"\n".join(line for line in sample.splitlines()[:-1] if not line.isascii())
-        best = from_bytes(lines or sample, cp_isolation=[*_PAGES, "gbk"]).best()
-        page = best.encoding if best else page
+    lines = b"\n".join(line for line in sample.splitlines()[:-1] if not line.isascii())
+    best = from_bytes(lines or sample, cp_isolation=[*_PAGES, "gbk"]).best()
+    return best.encoding if best else "cp1252"
+
+
+def _from_code_page(file: Upload) -> tuple[str, str]:
+    page = _code_page(file.data[:200_000])
     try:
         text = file.data.decode(page)
     except UnicodeError:

@@ -26,6 +26,10 @@ def command(
 
     try:
         market = shared.read_market(inputs, format, sheet, columns, exclude, rules, scenario)
+        if len(market.tables["model_variables"]):  # only building shows an unbounded model
+            from lotwise.clearing import build
+
+            build(market)
     except InputError as error:
         for fault in error.faults:
             note(f"Error: {fault}")

@@ -7,16 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from lotwise.files.layouts.body import BELOW_TOTAL
 from lotwise.files.layouts.cleaning import Cleaner, is_broken
 from lotwise.files.layouts.layout import PRICES, Block, Harvest, Layout
-from lotwise.files.layouts.side_by_side import rough_number
-from lotwise.files.layouts.vocabulary import ESTIMATE, EXTRA_CHARGE, meaning, spoken
+from lotwise.files.layouts.side_by_side import like_prices, rough_number
+from lotwise.files.layouts.vocabulary import ESTIMATE, EXTRA_CHARGE, OWN_FIGURE, meaning, spoken
 from lotwise.files.sheets.delimited import DELIMITERS
 from lotwise.files.sheets.grid import letters
 from lotwise.market.arrays import Ints
 from lotwise.market.cells import word
 from lotwise.market.faults import Fault, listing
-from lotwise.market.table import Texts
+from lotwise.market.names import key
+
+_ALTERNATIVES = {
+    "group": "at most one bid of a bidder wins in each group",
+    "plan": "only one plan of a bidder is used",
+}
 
 
 def row_list(rows: Ints) -> str:
@@ -73,6 +79,9 @@ def describe(
         each = [f"{row_list(where)} ({reason})" for reason, where in passed.items()]
         lines.append(f"passed over: {'; '.join(each)}")
     harvest.notes += [f"{grid.place()}: {'; '.join(facts)}", *(f"  {line}" for line in lines)]
+    if BELOW_TOTAL in passed:
+        message = f"not read as lots, being {BELOW_TOTAL}: {row_list(passed[BELOW_TOTAL])}."
+        harvest.warnings.append(str(Fault(message, grid.place())))
     hidden = rows[np.isin(rows, grid.hidden_rows)]
     unseen = [row_list(hidden)] if len(hidden) else []
     unseen += [
@@ -87,42 +96,51 @@ def _price_column(block: Block) -> int:
     return next(block.fields[name][0] for name in (*PRICES, "(total)") if name in block.fields)
 
 
-def warn_of_estimate(cleaner: Cleaner, block: Block) -> None:
-    if ESTIMATE.search(block.bidder):
-        message = (
-            f"{block.bidder!r} is read as a bidder, and can win. If it is your own estimate, give "
-            f'--exclude "{block.bidder}".'
-        )
-        cleaner.warn(message, cleaner.place(None, _price_column(block)))
+def warn_of_bidders(cleaner: Cleaner, columns: Mapping[str, Any], excluded: set[str]) -> None:
+    """Names that are more likely the buyer's own figures, and rows that never compete."""
+    layout = cleaner.layout
+    bidders = {block.bidder: _price_column(block) for block in layout.blocks}
+    if layout.kind == "rows" and not layout.plain:
+        who, lots = columns["bidder"], columns["lot"]
+        bidders = dict.fromkeys(who.values, layout.fields["bidder"][0])
+        if len(bidders) > 1 and len(lots.values) == len(lots) > 5:
+            message = 'no lot is on two rows. If this column only counts rows, give --column "lot=HEADER".'
+            cleaner.warn(message, cleaner.place(None, *layout.fields["lot"]))
+    for name, at in bidders.items():
+        if key(name) not in excluded and (ESTIMATE.search(name) or OWN_FIGURE.search(name)):
+            message = (
+                f"{name!r} is read as a bidder, and can win. If it is a figure of your own, give "
+                f'--exclude "{name}".'
+            )
+            cleaner.warn(message, cleaner.place(None, at))
 
 
 def warn_of_columns(cleaner: Cleaner, columns: Mapping[str, Any]) -> None:
     """Columns of a bid sheet that do less, or more, than their author may think."""
     layout = cleaner.layout
     for at in layout.others:
-        header, strip = layout.headers[at], cleaner.strip(at)
-        if any(map(is_broken, strip.values)):
-            cleaner.warn("this column has error cells; it is no price.", cleaner.place(None, at))
-        if not EXTRA_CHARGE.search(spoken(header)):
-            continue
-        if any("%" in str(cell) or abs(rough_number(cell)) > 0 for cell in strip.values):
-            price = layout.label(*layout.fields.get("price", ())) or "HEADER"
-            fix = (
-                f'If it is an amount for each unit, add it with --column "price={price}+{header}".'
-            )
-            cleaner.warn(f"this is not counted in the price. {fix}", cleaner.place(None, at))
-    for name, effect in (
-        ("group", "At most one bid of a bidder wins in each"),
-        ("plan", "Only one plan of a bidder is used"),
-    ):
-        cells = columns.get(name)
-        if (
-            name in layout.fields
-            and not layout.plain
-            and isinstance(cells, Texts)
-            and any(cells.values)
-        ):
+        if message := _doubt_of_column(cleaner, at):
+            cleaner.warn(message, cleaner.place(None, at))
+    for name, effect in _ALTERNATIVES.items():
+        if name in layout.fields and not layout.plain and any(columns[name].values):
             message = (
-                f"this column makes bids alternatives. {effect}. If it only sorts lots, rename it."
+                f"this column makes bids alternatives: {effect}. If it only sorts lots, rename it."
             )
             cleaner.warn(message, cleaner.place(None, *layout.fields[name]))
+
+
+def _doubt_of_column(cleaner: Cleaner, at: int) -> str:
+    layout, cells = cleaner.layout, cleaner.strip(at).values
+    header, prices = layout.headers[at], layout.columns_of(*PRICES)
+    if any(map(is_broken, cells)):
+        return "this column has error cells. It is not read as prices."
+    if EXTRA_CHARGE.search(spoken(header)):
+        if not any("%" in str(cell) or abs(rough_number(cell)) > 0 for cell in cells):
+            return ""
+        price = layout.label(*layout.fields.get("price", ())) or "HEADER"
+        fix = f'If it is an amount for each unit, add it with --column "price={price}+{header}".'
+        return f"this is not counted in the price. {fix}"
+    if layout.blocks and prices and like_prices(layout.grid, layout.header_row, at, prices):
+        fix = 'If it is one, name all bidders\' columns with --column "bidder=HEADER+HEADER".'
+        return f"this looks like prices, and is not read as a bidder. {fix}"
+    return ""

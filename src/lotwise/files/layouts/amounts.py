@@ -9,6 +9,8 @@ from lotwise.files.currencies import CURRENCY, currency_in
 
 _PLAIN = re.compile(r"-?[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
 _UNIT = re.compile(r"\s*(?:(?:/|per\b)\s*(mile|mi|load|unit|each|ea)|(each|ea|flat))\.?$", re.I)
+# The minus sign, the curly apostrophe, and the full-width forms of East Asian keyboards.
+_SIGNS = {0x2212: "-", 0x2019: "'", **{0xFEE0 + code: chr(code) for code in range(0x21, 0x3A)}}
 
 
 def _grammar(mark: str, group: str) -> re.Pattern[str]:
@@ -47,6 +49,7 @@ def read_amount(text: str) -> Amount | None:
         return None
     if plain := _PLAIN.fullmatch(text):
         return Amount(float(text), None if plain[1] else float(text))
+    text = text.translate(_SIGNS)
     unit = _UNIT.search(text)
     rest = text[: unit.start()] if unit else text
     currency = currency_in(rest)
@@ -54,7 +57,7 @@ def read_amount(text: str) -> Amount | None:
     pieces = CURRENCY.split(rest)
     if sum(any(map(str.isdigit, piece)) for piece in pieces) != 1:
         return None
-    rest = " ".join("".join(pieces).replace("−", "-").replace("’", "'").split())
+    rest = " ".join("".join(pieces).split())
     percent = rest.endswith("%")
     rest = rest.removesuffix("%").strip()
     negative = rest.startswith("-") or (rest.startswith("(") and rest.endswith(")"))

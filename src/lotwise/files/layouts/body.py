@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
@@ -11,21 +12,25 @@ from lotwise.files.layouts.heading import is_words, one_line
 from lotwise.files.layouts.layout import PRICES, Layout
 from lotwise.files.layouts.side_by_side import rough_number
 from lotwise.files.layouts.vocabulary import FOOTNOTE, is_total_label, mentions_total
-from lotwise.files.sheets.grid import Broken, Cell, shown_text
+from lotwise.files.sheets.grid import Broken, Cell, is_filled, shown_text
 from lotwise.market.arrays import Flags, Ints
 from lotwise.market.faults import Fault, InputError
 from lotwise.market.schema import TABLES
+
+_UNIT = re.compile(r"[(\[].*[)\]]|[$€£]|[A-Z]{3}|\S*/\S+|per .*|units?|loads|each")
+BELOW_TOTAL = "below the total, with no quantity"
 
 
 def split_rows(layout: Layout) -> tuple[Ints, dict[str, Ints]]:
     """The rows that are records, and those passed over, by the reason."""
     body = _Body(layout)
     left = body.filled > 0
-    passed = {}
+    passed: dict[str, Ints] = {}
     for reason, test in (
         ("a repeated header", body.repeated_headers),
         ("a total", body.totals),
         ("a heading or note", body.remarks),
+        (BELOW_TOTAL, lambda left: body.afterthoughts(left, passed.get("a total"))),
     ):
         found = test(left) & left
         left &= ~found
@@ -44,7 +49,7 @@ class _Body:
         self.rows = np.arange(layout.header_row + 1, layout.grid.height)
         self.filled = np.zeros(len(self.rows), dtype=np.int32)
         for at in range(len(layout.headers)):
-            self.filled += self.any([at], shown_text)
+            self.filled += self.any([at], is_filled)
         spec = TABLES[layout.table]
         required = [column.name for column in spec.columns if column.required]
         self.complete = np.ones(len(self.rows), dtype=bool)
@@ -68,8 +73,8 @@ class _Body:
         fields = self.layout.fields
         ends = [fields.get(side, ()) for side in ("origin", "destination")]
         if name == "lot" and all(ends) and set(ends[0]) <= set(fields["lot"]):
-            return self.any(ends[0], shown_text) & self.any(ends[1], shown_text)
-        return self.any(fields[name], shown_text)
+            return self.any(ends[0], is_filled) & self.any(ends[1], is_filled)
+        return self.any(fields[name], is_filled)
 
     def priced(self, among: Flags) -> Flags:
         return self.any(self.prices, _is_number, among)
@@ -77,8 +82,13 @@ class _Body:
     @cached_property
     def lacks_quantity(self) -> Flags:
         """Rows with no quantity, in a sheet whose records have one."""
-        given = self.any(self.layout.fields.get("quantity", ()), shown_text)
-        return ~given & bool(2 * given.sum() >= max((self.complete & (self.filled > 1)).sum(), 1))
+        given = self.any(self.layout.fields.get("quantity", ()), is_filled)
+        if not given.any():
+            return given
+        records = self.complete & (self.filled > 1)
+        if self.prices and 2 * given.sum() < records.sum():
+            records &= given | self.priced(records & ~given)
+        return ~given & bool(2 * given.sum() >= records.sum())
 
     def repeated_headers(self, left: Flags) -> Flags:
         same = left & (self.filled > 1)
@@ -90,34 +100,43 @@ class _Body:
     def totals(self, left: Flags) -> Flags:
         layout = self.layout
         every = range(len(layout.headers))
-        keys = layout.columns_of("lot", "lots", "bidder")
-        if layout.table not in ("bids", "lots", "packages"):
+        if "lot" not in layout.fields and layout.table != "packages":
             bare = ("total", "totals", "grand total", "subtotal", "sum")
             return self.any(every, lambda c: shown_text(c).lower() in bare, left & ~self.complete)
-        labelled = self.any(keys, _text(is_total_label), left & self.complete)
+        lots, bidders = layout.columns_of("lot", "lots"), layout.columns_of("bidder")
+        labelled = self.any(lots, _text(is_total_label), left & self.complete)
         found = self.any(every, _text(is_total_label), left & ~self.complete)
+        # A firm may be called Total, and a row with no name at all may be one.
+        nameless = left & ~self.complete
+        nameless &= ~self.any([*lots, *bidders], is_filled, nameless)
         if layout.plain:
-            return found | self._adds_up(labelled, left)
+            full = np.flatnonzero(left & self.complete & (self.filled > 1))
+            labelled[: full.max(initial=0)] = False
+            return found | self._adds_up(labelled | nameless | found, left, least=1)
+        doubtful = labelled | nameless | self.any(bidders, _text(is_total_label), left)
+        found |= self._adds_up(doubtful | found, left, least=2)
         # 'Total station' with a quantity and a unit price is a lot.
         odd = left & (~self.complete | self.lacks_quantity)
         if layout.table == "bids":
             found |= self.any(every, _text(mentions_total), odd & ~self.priced(odd))
-            found |= self.any(every, _text(is_total_label), odd) & self._adds_up(odd, left)
+            found |= self.any(every, _text(is_total_label), odd) & self._adds_up(odd, left, least=1)
         has_totals = bool(layout.columns_of("(total)")) and bool(layout.columns_of(*PRICES))
         is_item = self.priced(labelled) & ~self.lacks_quantity & has_totals
-        return found | (labelled & ~is_item) | self._adds_up(labelled, left)
+        found |= labelled & ~is_item
+        return found
 
-    def _adds_up(self, where: Flags, left: Flags) -> Flags:
-        """Whether a number in the row is the sum of those above it, since the last such row."""
+    def _adds_up(self, where: Flags, left: Flags, least: int) -> Flags:
+        """Whether a row sums at `least` so many above it: all, or those since the last such row."""
         found = np.zeros(len(self.rows), dtype=bool)
         if not where.any():
             return found
         marks = np.flatnonzero(where)
-        for at in [*self.prices, *self.layout.columns_of("quantity", "(total)")]:
+        for at in self.layout.columns_of(*PRICES, "quantity", "cost", "(total)"):
             values = self.layout.grid.columns[at].take(self.rows).map(rough_number, float)
-            sums = np.cumsum(np.where(left & ~where, np.nan_to_num(values), 0.0))[marks]
-            for above in (sums, np.diff(sums, prepend=0.0)):
-                found[marks] |= (above > 0) & (np.abs(values[marks] - above) < 0.011)
+            terms = np.where(left & ~where, np.nan_to_num(values), 0.0)
+            running = np.array([np.cumsum(terms)[marks], np.cumsum(terms != 0)[marks]])
+            for sums, counts in (running, np.diff(running, prepend=0.0)):
+                found[marks] |= (counts >= least) & (np.abs(values[marks] - sums) < 0.011)
         return found
 
     def remarks(self, left: Flags) -> Flags:
@@ -126,7 +145,7 @@ class _Body:
         lone = left & (self.filled == 1)
         odd = left & (lone | ~self.complete | self.lacks_quantity)
         if layout.table == "bids":
-            odd |= left & ~self.any(self.prices, shown_text)
+            odd |= left & ~self.any(self.prices, is_filled)
         wordy = odd & ~self.any(every, _is_number, odd)
         found = self.any(every[:3], _text(FOOTNOTE.match), wordy & (lone | (self.filled <= 3)))
         # Below the last full record and a gap, a sentence is no record.
@@ -135,6 +154,9 @@ class _Body:
         apart = below & (np.cumsum(below & ~left) > 0)
         sentence = self.any(every, lambda cell: len(shown_text(cell).split()) > 3, wordy)
         found |= wordy & apart & (~self.complete | sentence)
+        if layout.table in ("bids", "lots", "packages"):  # a second header row, of units
+            first = wordy & (np.cumsum(left) == 1) & ~self.complete
+            found |= first & self.any(every, _text(_UNIT.fullmatch), first)
         if layout.table == "lots" and not layout.plain:
             found |= lone & wordy & (self.lacks_quantity | ~self.complete)
         if layout.table != "bids":
@@ -144,11 +166,20 @@ class _Body:
         only_totals = self.any(layout.columns_of("(total)"), _is_number, odd) & self.complete
         bare = unpriced & ~typed & ~only_totals
         found |= (
-            bare & ~self.complete & (lone | ~self.any(layout.columns_of("lot"), shown_text, odd))
+            bare & ~self.complete & (lone | ~self.any(layout.columns_of("lot"), is_filled, odd))
         )
-        found |= bare & self.lacks_quantity & (lone | apart)
+        found |= bare & self.lacks_quantity & (lone | apart | (not layout.plain))
         found |= unpriced & ~self.complete & (layout.kind == "columns")
         return found
+
+    def afterthoughts(self, left: Flags, totals: Ints | None) -> Flags:
+        """Tax, bonds and delivery times follow the last total, in the columns of the prices."""
+        if totals is None or self.layout.plain:
+            return np.zeros(len(left), dtype=bool)
+        records = self.rows[left & ~self.lacks_quantity]
+        closing = totals[totals > records.max(initial=0)]
+        below: Flags = self.rows > closing.min(initial=self.layout.grid.height)
+        return self.lacks_quantity & below
 
 
 def _text(test: Callable[[str], object]) -> Callable[[Cell], object]:

@@ -15,7 +15,7 @@ from lotwise.files.layouts.layout import PRICES, Harvest, Layout, Options, schem
 from lotwise.files.layouts.vocabulary import ERROR, is_no_bid
 from lotwise.files.sheets.grid import Broken, Cell, Shown, Strip, letters, shown_text
 from lotwise.market.arrays import Flags, Floats, Ints
-from lotwise.market.cells import as_text
+from lotwise.market.cells import LARGEST, as_text
 from lotwise.market.faults import Fault, Place, figure, listing
 from lotwise.market.schema import NUMERIC, Column
 from lotwise.market.table import Texts
@@ -177,6 +177,8 @@ class Cleaner:
         """A cell's number, NaN if it has none to give, or why it cannot be read."""
         if amount is None:
             return _without_number(cell, column, self.layout.table)
+        if abs(amount.point or amount.comma or 0) > LARGEST:
+            return f"is too large. Use bigger units, to stay under {LARGEST:,.0f}."
         if amount.percent and column.kind not in ("percent", "limit"):
             return f"is a percentage, and {column.name} is not. Write a plain number."
         if amount.per_mile and "rate" not in column.name:

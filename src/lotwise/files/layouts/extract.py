@@ -33,6 +33,8 @@ def extract(layout: Layout, bidder: str, options: Options, harvest: Harvest, tie
         if schema_column(layout.table, name) and find_headers(wanted, layout.headers)
     )
     if not len(rows):
+        source = Source(layout.grid.file, layout.grid.sheet)
+        harvest.tables.append(Table(layout.table, {}, sources=[source]))
         return
     account.describe(layout, bidder, rows, passed, harvest)
     cleaner = Cleaner(layout, rows, options, harvest)
@@ -85,8 +87,6 @@ def _add_bids(
             # What is wrong with the prices of one who is left out does not matter.
             del cleaner.faults[before[0] :], harvest.warnings[before[1] :]
             harvest.currencies = before[2]
-        elif block.bidder:
-            account.warn_of_estimate(cleaner, block)
         named = {**headers, **own_headers}
         named.setdefault("price", layout.label(*layout.columns_of("(total)")[:1]) or "price")
         harvest.tables.append(_table(cleaner, "bids", columns, named, kept))
@@ -101,6 +101,7 @@ def _add_bids(
         harvest.listed.append(
             _table(cleaner, "lots", about, headers, usable & lots.map(bool, bool))
         )
+    account.warn_of_bidders(cleaner, shared, excluded)
     account.warn_of_columns(cleaner, shared)
 
 

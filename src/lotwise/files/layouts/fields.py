@@ -53,6 +53,8 @@ def field_of(header: str, table: str) -> tuple[str, int]:
         return "price", 1
     if table == "packages" and usual == "price" and rank == 1:
         return "", 0  # a unit price is not the price of a package
+    if table in ("bids", "lots") and usual == "lots":
+        return "lot", 9
     if table == "bids" and usual == "bid":
         return "", 0  # a 'Bid No.' may be the tender's, and would tie all rows together
     for each in (usual, f"{usual}s"):
@@ -127,4 +129,6 @@ def fallback_lot(fields: Fields, headers: list[str]) -> tuple[int, ...]:
     ]
     if all(ends):
         return tuple(dict.fromkeys((*ends[0], *ends[1])))
-    return having(headers, "(line)")[:1] or having(headers, "(description)")[:1] or ends[1]
+    line, description = having(headers, "(line)")[:1], having(headers, "(description)")[:1]
+    # With a row for each bid, 'No.' may count the rows and not the lots.
+    return ((description or line) if "bidder" in fields else (line or description)) or ends[1]

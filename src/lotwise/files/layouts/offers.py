@@ -32,7 +32,7 @@ def priced_rows(cleaner: Cleaner, fields: Fields, columns: dict[str, Texts | Flo
     sources = [fields[name][0] for name in PRICES if name in fields]
     declined = np.zeros(count, dtype=bool)
     for at in sources or fields["(total)"]:
-        declined |= cleaner.strip(at).map(lambda cell: is_no_bid(shown_text(cell)))
+        declined |= cleaner.strip(at).map(lambda c: isinstance(c, str) and is_no_bid(c.strip()))
     spoilt = np.zeros(count, dtype=bool)
     for at in sources:
         spoilt |= cleaner.spoilt.get(at, False)

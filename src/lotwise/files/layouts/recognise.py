@@ -21,7 +21,7 @@ from lotwise.files.layouts.layout import PRICES, Block, Fields, Layout, Options,
 from lotwise.files.layouts.vocabulary import table_named
 from lotwise.files.sheets.grid import Grid
 from lotwise.market.cells import word
-from lotwise.market.faults import Fault, listing, suggestion
+from lotwise.market.faults import Fault, InputError, listing, suggestion
 from lotwise.market.schema import TABLES
 
 _USUAL = {
@@ -75,7 +75,7 @@ class _Attempt:
             if named == "packages":
                 return self._records(named)
         by_content = self._by_content() if named != "bids" or "lot" not in found else None
-        if by_content and not (bidding and "lot" in found):
+        if by_content and not (bidding and "lot" in found and by_content != "packages"):
             return self._records(named if own_name and named not in (None, "bids") else by_content)
         try:
             return self._bids()
@@ -116,7 +116,8 @@ class _Attempt:
         for name, spec in TABLES.items():
             required = {column.name for column in spec.columns if column.required}
             telling = required - {"bidder", "lot", "price", "cost", "from", "to", "miles"}
-            if telling and self._fits(name) and (telling <= own or name == "packages"):
+            bundled = name == "packages" and bool(own & {"package", "bundle", "package_id"})
+            if telling and self._fits(name) and (telling <= own or bundled):
                 taken = sum(bool(field_of(header, name)[0]) for header in self.headers)
                 if 2 * taken > sum(map(bool, self.headers)):
                     merits[name] = (taken, len(required))
@@ -143,8 +144,7 @@ class _Attempt:
         grid, row, headers = self.grid, self.row, self.headers
         found = candidates(headers, "bids", self.options.columns)
         listed = found.get("bidder", [()])[0]
-        if len(listed) > 1 and not any(each in found for each in PRICES):
-            del found["bidder"]
+        if len(listed) > 1 and all(side_by_side.holds_prices(grid, row, at) for at in listed[:2]):
             return self._wide(side_by_side.price_blocks(grid, row, headers, list(listed)), set())
         prices = next((found[each] for each in (*PRICES, "(total)") if each in found), [])
         if "bidder" not in found:
@@ -168,9 +168,26 @@ class _Attempt:
             raise self._lacking(["lot"], fields)
         if "bidder" in fields:
             return self._laid_out("bids", fields)
+        self._refuse_further_bidders(fields)
         if self._near_miss("bidder", self._free(fields)):
             raise self._lacking(["bidder"], fields)
         return replace(self._laid_out("bids", fields), kind="single")
+
+    def _refuse_further_bidders(self, fields: Fields) -> None:
+        prices = [fields[name][0] for name in (*PRICES, "(total)") if name in fields]
+        names = [
+            self.headers[at]
+            for at in self._free(fields)
+            if side_by_side.may_be_bidder(self.headers[at])
+            and side_by_side.like_prices(self.grid, self.row, at, prices[:1])
+        ]
+        if len(names) > 1 and "price" not in self.options.columns:
+            price = self.headers[prices[0]]
+            message = (
+                f"the prices could be in {price!r}, or in a column for each bidder. Say which, with "
+                f'--column "price={price}" or --column "bidder={"+".join(names[:30])}".'
+            )
+            raise InputError(Fault(message, self.grid.place(self.row)))
 
     def _one_column_each(self, found: dict[str, list[tuple[int, ...]]]) -> Layout | None:
         grid, row, headers = self.grid, self.row, self.headers

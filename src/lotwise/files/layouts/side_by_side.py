@@ -9,7 +9,7 @@ import numpy as np
 
 from lotwise.files.layouts.amounts import read_amount
 from lotwise.files.layouts.fields import candidates, field_of, settle
-from lotwise.files.layouts.heading import is_words, one_line, top_rows
+from lotwise.files.layouts.heading import one_line, top_rows
 from lotwise.files.layouts.layout import PRICES, Block, Fields
 from lotwise.files.layouts.vocabulary import (
     ESTIMATE,
@@ -21,6 +21,7 @@ from lotwise.files.layouts.vocabulary import (
 )
 from lotwise.files.sheets.grid import Broken, Cell, Grid, Shown, letters, shown_text
 from lotwise.market.arrays import Floats
+from lotwise.market.cells import LARGEST
 from lotwise.market.faults import Fault, InputError, figure
 from lotwise.market.names import key
 from lotwise.market.schema import TABLES
@@ -31,12 +32,19 @@ _PLACEHOLDER = re.compile(
     r"carrier|rank|name|no|[0-9]+|[a-z])\b[ .#:]*)+",
     re.I,
 )
+_DATE = re.compile(r"[0-9]{1,4}([-/.:])[0-9]{1,2}\1[0-9]{2}")
+_FIGURE = re.compile(r"\b(price|rate|cost|paid|spend|amount)\b", re.I)
 # Columns of prices for the same lots do not differ by this factor throughout.
 _UNLIKE = 8.0
 
 
 def rough_number(cell: Cell) -> float:
     """A cell's number under either decimal mark, or NaN. For telling layouts apart only."""
+    number = _number(cell)
+    return number if not abs(number) > LARGEST else LARGEST
+
+
+def _number(cell: Cell) -> float:
     if isinstance(cell, Shown):
         return cell.number if cell.kind != "percent" else np.nan
     if isinstance(cell, float):
@@ -58,13 +66,14 @@ def holds_prices(grid: Grid, header_row: int, column: int) -> bool:
     """Whether much of what the column holds is numbers, or says that there is no bid."""
     strip = grid.columns[column].take(np.arange(header_row + 1, grid.height))
     counts = np.bincount(strip.codes, minlength=len(strip.values))[:_SAMPLE].tolist()
-    numbers = words = 0
+    numbers = words = refusals = 0
     for cell, count in zip(strip.values, counts, strict=False):
         if isinstance(cell, Broken) or not np.isnan(rough_number(cell)):
             numbers += count
-        elif (text := shown_text(cell)) and not is_no_bid(text):
-            words += count
-    return numbers > 0 and 3 * numbers >= words
+        elif text := shown_text(cell):
+            refusals += count * (is_no_bid(text) and "bid" in text.lower())
+            words += count * (not is_no_bid(text))
+    return numbers + refusals > 0 and 3 * (numbers + refusals) >= words
 
 
 def blocks_under_names(
@@ -86,6 +95,12 @@ def blocks_under_names(
         fields = settle(candidates(headers, "bids", chosen, span), headers, grid.place(row))
         if not any(each in fields for each in PRICES):
             fields["(total)"] = (price,)
+            # Under a bidder's name, 'Unit' and 'Total' are short for the two prices.
+            for at in span:
+                if headers[at].lower() in ("unit", "each", "bid") and holds_prices(grid, row, at):
+                    fields = {n: ats for n, ats in fields.items() if ats != (at,)} | {
+                        "price": (at,)
+                    }
         if name:
             blocks.append(Block(name, fields))
         elif np.nan_to_num(sample(grid, row, price)).any():
@@ -123,7 +138,9 @@ def _names_above(grid: Grid, header_row: int, spans: list[range]) -> list[str]:
 
 def _name_merit(text: str) -> int:
     """2 for a name, 1 for a stand-in such as 'Bidder 2', 0 for what cannot be one."""
-    if not any(map(str.isalpha, text)) or not is_words(text) or is_header(text):
+    if not any(map(str.isalnum, text)) or read_amount(text) or _DATE.match(text):
+        return 0
+    if len(text) > 1 and is_header(text):
         return 0
     return 1 if _PLACEHOLDER.fullmatch(text[:60]) else 2
 
@@ -153,39 +170,50 @@ def _split_header(header: str) -> tuple[str, str]:
             TABLES["bids"].column(field) and field not in ("lot", "bidder")
         )
         in_name = re.match(r"(?i)\W*(freight|carrier|lane)\b", rest) and header.startswith(name)
-        if own and field != "bid" and name and not in_name and _may_be_bidder(name):
+        if own and field != "bid" and name and not in_name and may_be_bidder(name):
             return name, field
     return "", ""
 
 
-def _may_be_bidder(header: str) -> bool:
+def may_be_bidder(header: str) -> bool:
     numbered = re.fullmatch(r"(?i)(bid|bidder|carrier|supplier|vendor)[ _#]*([a-z]|[0-9]+)", header)
     if numbered and not is_header(header):
         return True
-    return (
-        is_words(header) and "%" not in header and not is_common(header) and not meaning(header)[0]
-    )
+    worded = any(map(str.isalnum, header)) and not read_amount(header) and "%" not in header
+    worded = worded and not _DATE.match(header)
+    return worded and not is_common(header) and not meaning(header)[0]
 
 
 def blocks_by_column(
     grid: Grid, row: int, headers: list[str], free: list[int], exclude: tuple[str, ...]
 ) -> list[Block]:
     """A block for each column of prices whose header can be a bidder's name."""
-    named = set(map(key, exclude))
+    named = [at for at in free if may_be_bidder(headers[at]) or ESTIMATE.search(headers[at])]
+    found = [at for at in named if holds_prices(grid, row, at)]
+    # Between two bidders stands a bidder, whatever it has typed.
     found = [
         at
         for at in free
-        if key(headers[at]) in named
-        or (
-            (_may_be_bidder(headers[at]) or ESTIMATE.search(headers[at]))
-            and holds_prices(grid, row, at)
-        )
+        if found
+        and found[0] <= at <= found[-1]
+        and (at in named or (headers.count(headers[at]) == 1 and like_prices(grid, row, at, found)))
     ]
-    # Between two bidders stands a bidder, whatever it has typed.
-    between = [
-        at for at in free if found and found[0] < at < found[-1] and _may_be_bidder(headers[at])
-    ]
-    return price_blocks(grid, row, headers, sorted({*found, *between}))
+    # Beside bare names, a 'Spot Rate' or 'Should Cost' is the buyer's own figure.
+    bare = [at for at in found if not _FIGURE.search(headers[at])]
+    found = bare if len(bare) > 1 else found
+    found += [at for at in free if key(headers[at]) in map(key, exclude)]
+    return price_blocks(grid, row, headers, sorted(set(found)))
+
+
+def like_prices(grid: Grid, row: int, column: int, prices: list[int]) -> bool:
+    """Whether the column's numbers are mostly of the size of the prices in their rows."""
+    own = sample(grid, row, column)
+    if not (own > 0).any():
+        return False
+    others = np.array([sample(grid, row, at) for at in prices[:10]])
+    near = ((own < 1.6 * others) & (1.6 * own > others)).any(axis=0)
+    compared = int(((own > 0) & (others > 0).any(axis=0)).sum())
+    return compared > 0 and near.sum() >= 0.8 * compared
 
 
 def price_blocks(grid: Grid, row: int, headers: list[str], columns: list[int]) -> list[Block]:
@@ -209,16 +237,28 @@ def refuse_unlike_columns(
         return
     prices = np.array(list(typical.values()))
     prices = prices[:, (~np.isnan(prices)).sum(axis=0) > 1]
-    middle = np.nanmedian(prices, axis=0) if prices.size else np.zeros(0)
-    for name, own in zip(typical, prices, strict=True):
-        ratios = (own / middle)[~np.isnan(own)]
-        if len(ratios) > 1 and ((ratios < 1 / _UNLIKE).all() or (ratios > _UNLIKE).all()):
+    if prices.shape[1] < 2:
+        return
+    middle = np.nanmedian(prices, axis=0)
+    for at, name in enumerate(typical):
+        if doubt := _doubt(prices[at], np.delete(prices, at, axis=0), middle):
             message = (
-                f"this column holds numbers near {figure(float(np.nanmedian(own)))}, unlike the "
-                "prices beside it, so it may be no bidder's. Name the bidders' columns, as in "
+                f"this column {doubt}, so it may be no bidder's. Name the bidders' columns, as in "
                 f'--column "bidder=HEADER+HEADER", or leave it out with --exclude "{name}".'
             )
             raise InputError(Fault(message, grid.place(row, name)))
+
+
+def _doubt(own: Floats, others: Floats, middle: Floats) -> str:
+    given = ~np.isnan(own)
+    own, others, ratios = own[given], others[:, given], (own / middle)[given]
+    if len(own) > 1 and ((ratios < 1 / _UNLIKE).all() or (ratios > _UNLIKE).all()):
+        return f"holds numbers near {figure(float(np.median(own)))}, unlike the prices beside it"
+    # Equal to one other column throughout, it may as well be a second bidder at a list price.
+    lowest = len(own) > 3 and given.all() and (own == np.fmin.reduce(others)).all()
+    if lowest and not (own == others).all(axis=1).any():
+        return "repeats the lowest of the other prices in every row"
+    return ""
 
 
 def shared_fields(fields: Fields) -> Fields:

@@ -117,6 +117,7 @@ _COMMON = frozenset(
     total totals transit type unit units unnamed value variance vat vendor volume vs week weekly weeks
     weight width winner winning year zip zone""".split()  # noqa: SIM905
 )
+_CHARGES = ("total", "base", "net", "current", "average", "avg", "target", "bid")
 _SUMMARY = re.compile(
     r"\b(sub ?|grand )?totals?\b|^(sum|summe|gesamt|average|avg|mean|median|rank)\b"
     r"|^(low|lowest|high|highest) (bid|price|rate)|^(min|max)(imum)?$|^base bid$"
@@ -130,6 +131,11 @@ ERROR = re.compile(
     r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|BEZUG!|WERT!|NV)|#{4,}|Err:5\d\d"
 )
 ESTIMATE = re.compile(r"\b(estimate|engineer'?s est|opinion of (probable )?cost|budget)\b", re.I)
+OWN_FIGURE = re.compile(
+    r"\b(target|benchmark|baseline|current|incumbent|average|avg|median|lowest|low bid|previous"
+    r"|last (year|paid)|historical|index|savings|total$)\b",
+    re.I,
+)
 EXTRA_CHARGE = re.compile(
     r"\b(fuel|fsc|surcharges?|accessorials?|discount|tolls?|shipping|fees?)\b"
 )
@@ -184,7 +190,7 @@ def table_named(name: str) -> tuple[str | None, bool]:
 
 
 def is_no_bid(text: str) -> bool:
-    if len(text) > 30:
+    if not 0 < len(text) <= 30 or text[-1].isdigit():
         return False
     return bool(_NO_BID.fullmatch(" ".join(CURRENCY.sub("", text).casefold().split())))
 
@@ -192,6 +198,8 @@ def is_no_bid(text: str) -> bool:
 def is_common(text: str) -> bool:
     """Whether a text is all everyday words of a table: 'Total Cost' is, 'Total Logistics' is not."""
     words = spoken(text).split()
+    if words == ["last"] or (words[1:] in (["freight"], ["line"]) and words[0] not in _CHARGES):
+        return False
     return any(len(word) > 1 and word in _COMMON for word in words) and all(
         word in _COMMON or len(word) == 1 or word.isdigit() for word in words
     )

@@ -46,6 +46,10 @@ def shown_text(cell: Cell) -> str:
     return repr(cell).removesuffix(".0")
 
 
+def is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or cell[:1].isalnum() or bool(shown_text(cell))
+
+
 def letters(column: int) -> str:
     """A column's name in a spreadsheet: 0 is A."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)

@@ -92,7 +92,7 @@ class _Reader:
 
     def _end_cell(self, covered: bool) -> None:
         repeats = _count(self._cell, "table:number-columns-repeated")
-        cell = "" if covered else _cell(self._cell, "\n".join(self._lines))
+        cell = "" if covered else _cell(self._cell, self._lines)
         if cell != "":
             self._builder.reach(self._row + 1, self._column + repeats)
             self._cells += [""] * (self._column - len(self._cells)) + [cell] * repeats
@@ -105,8 +105,8 @@ def _count(given: dict[str, str], name: str) -> int:
     return min(max(int(given.get(name, 1)), 1), 10**12)
 
 
-def _cell(given: dict[str, str], text: str) -> Cell:
-    kind = given.get("office:value-type")
+def _cell(given: dict[str, str], lines: list[str]) -> Cell:
+    kind, text = given.get("office:value-type"), "\n".join(lines)
     formula = "table:formula" in given
     if given.get("calcext:value-type") == "error" or (formula and text.startswith(("#", "Err:"))):
         return Broken(text[:20] or "#N/A")
@@ -126,6 +126,6 @@ def _cell(given: dict[str, str], text: str) -> Cell:
         return given.get("office:date-value", text).removesuffix("T00:00:00")
     if kind == "boolean":
         return "TRUE" if given.get("office:boolean-value") == "true" else "FALSE"
-    if formula and kind is None and not text and "calcext:value-type" not in given:
+    if formula and kind is None and not lines:
         return Broken("")
     return given.get("office:string-value") or text

@@ -114,8 +114,11 @@ def _read_sheet(file: Upload, book: Any, budget: Budget, index: int) -> Grid:
 def _uncalculated(book: Any, index: int) -> set[tuple[int, int]]:
     """The formulas that a library wrote without a value, which xlrd gives as blank.
 
-    Excel stores a formula that gives '' in the same way, but in sheets that have an index record.
+    Excel stores a formula that gives '' in the same way, but in sheets that have an index record;
+    LibreOffice does too, and signs the file as Calc.
     """
+    if book.user_name == "Calc":
+        return set()
     data, at = book.mem, book._sh_abs_posn[index]
     found = set()
     while at + 4 <= len(data):
