@@ -13,6 +13,7 @@ from lotwise.clearing.conflict import find_conflict
 from lotwise.solver import Options
 from tests.clearing import brute_force
 from tests.clearing.random_markets import random_market
+from tests.cost_functions import bundles
 
 SEEDS = int(os.environ.get("LOTWISE_SEEDS", 300))
 
@@ -132,3 +133,33 @@ def test_the_audit_refuses_a_conflict_beside_an_award(examples):
     market = lotwise.read(examples / "threshold.json")
     conflict = conflict_of(bids=unit_bids("X", "AB", group="g"))
     assert len(lotwise.verify(market, replace(lotwise.solve(market), conflict=conflict))) == 3
+
+
+def test_a_carriers_own_limit_is_named():
+    conflict = conflict_of(
+        lots=[{"lot": "Out", "origin": "A", "destination": "B", "quantity": 3}],
+        locations=[{"location": "A", "x": 0, "y": 0}, {"location": "B", "x": 100, "y": 0}],
+        carriers=[{"bidder": "X", "loaded_rate": 2, "empty_rate": 1, "max_miles": 450}],
+    )
+    assert (conflict.lots, conflict.demand, conflict.available) == (("Out",), 3, 2)
+    assert "X cannot supply more within its own limits" in conflict.reason
+
+
+def test_conflicts_among_cost_functions_are_minimal():
+    def found(tables, rules, lots):
+        tables = tables | {"rules": [rule for rule in tables["rules"] if rule["rule"] in rules]}
+        tables["lots"] = [lot if lot["lot"] in lots else lot | {"reserve": 9} for lot in tables["lots"]]
+        return lotwise.solve(lotwise.Market.from_tables(bundles.listed(tables))).found
+
+    seen = 0
+    for seed in range(SEEDS // 25):
+        tables = bundles.random_market(seed)
+        tables["rules"] = [{"rule": "r", "measure": "winners", "max": 1}]
+        for carrier in tables["carriers"]:
+            carrier.update(min_miles=0, max_miles=260)
+        if conflict := lotwise.solve(lotwise.Market.from_tables(tables)).conflict:
+            seen += 1
+            rules, lots = set(conflict.rules), set(conflict.lots)
+            assert conflict.minimal and not found(tables, rules, lots), seed
+            assert all(found(tables, rules - {name}, lots - {name}) for name in rules | lots), seed
+    assert seen

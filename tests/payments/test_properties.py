@@ -13,6 +13,7 @@ import lotwise
 from lotwise.payments.nearest import nearest_point
 from tests.clearing import brute_force
 from tests.clearing.random_markets import random_market
+from tests.cost_functions import bundles
 
 SEEDS = int(os.environ.get("LOTWISE_SEEDS", 100))
 
@@ -169,3 +170,15 @@ def test_the_nearest_point_on_degenerate_faces(scale):
         point = nearest_point(scale * target, rows, scale * limits, 1e-11 * scale * most) / scale
         assert (rows @ point <= limits + 1e-7).all(), seed
         assert_nearest(point, target, rows, limits + 1e-10, 1e-5)
+
+
+def test_core_premiums_of_cost_functions_are_those_of_every_bundle_listed():
+    compared = 0
+    for seed in range(SEEDS // 10):
+        tables = bundles.random_market(seed)
+        ours, theirs = (solve(each, payments="core") for each in (tables, bundles.listed(tables)))
+        if ours.found and premiums(ours, 1).keys() == premiums(theirs, 1).keys():
+            assert ours.payments.proven, seed
+            assert premiums(ours, 1) == pytest.approx(premiums(theirs, 1), abs=0.021), seed
+            compared += 1
+    assert compared > SEEDS / 20

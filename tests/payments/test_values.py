@@ -24,6 +24,7 @@ def paid(award):
         ("threshold", "vcg", {"B2": 60, "B3": 25}),
         ("threshold", "core", {"B2": 67.5, "B3": 32.5}),
         ("four-loads-packages", "vcg", {"C2": 346.68, "C3": 300.42}),
+        ("four-loads-cost-functions", "vcg", {"C1": 320.78, "C3": 300.42}),
         ("price-functions", "vcg", {"S1": None, "S2": None}),
         ("price-functions", "core", {"S1": None, "S2": None}),
     ],

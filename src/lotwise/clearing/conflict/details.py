@@ -63,11 +63,11 @@ def _terms(model: Model, live: Flags) -> list[Demand]:
 
 def own_rows(model: Model) -> dict[int, Ints]:
     """The rows of plans, resources and the like: those in one bidder's columns alone."""
-    if model.draft.hooks.solvers:  # these rely on their own rows
-        return {}
     named = [model.coverage.rows, model.group_rows, model.cap_rows[model.cap_rows >= 0]]
     matrix = model.program.matrix[:, : model.draft.width].tocsr()
     other = ~marked(np.concatenate([*named, *(rule.rows for rule in model.rules)]), matrix.shape[0])
+    if model.draft.hooks.solvers:  # these rely on their equations, which are no terms anyway
+        other &= model.program.row_lower < model.program.row_upper
     rows = np.flatnonzero(np.diff(matrix.indptr) > 0)
     if not len(rows):
         return {}

@@ -101,7 +101,7 @@ def _terms(model: Model, found: list[Demand]) -> list[str]:
         elif item.kind == "terms" and item.index in market.bids.plans.bidder:
             sentences.append(f"{item.name} may win bids of only one of its plans.")
         elif item.kind == "terms":
-            sentences.append(f"{item.name} has limits of its own on what it can supply together.")
+            sentences.append(f"{item.name} cannot supply more within its own limits.")
     if len(sentences) > 2 * _FEW:
         sentences[_FEW:] = [f"{len(sentences) - _FEW:,} more such terms of the bids play a part."]
     if once := [item.name for item in found if item.kind == "once"]:

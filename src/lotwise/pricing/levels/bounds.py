@@ -84,7 +84,7 @@ class RowPrices:
 
 def row_prices(model: Model, program: Program, x: Floats, seconds: float) -> list[RowPrices]:
     """The relaxation's duals, and those with each lot priced down to what its winner asks."""
-    if model.draft.hooks.solvers:  # such a program is too large to be solved whole
+    if model.draft.hooks.solvers and program.columns > _GATES:  # too large to be solved whole
         return []
     many = program.gate is not None and (program.gate >= 0).sum() > _GATES
     found = LinearProgram(replace(program, gate=None) if many else program).solve(seconds)

@@ -24,18 +24,16 @@ class Obstacles:
     alone: float = 0.0
 
 
-def obstacles_of(model: Model, swaps: Swaps) -> dict[int, Obstacles]:
-    """For each offer, by its most promising swap."""
+def obstacles_of(model: Model, swaps: Swaps, bidder: Ints) -> dict[int, Obstacles]:
+    """For each offer, by its most promising swap. `bidder` is by offer."""
     count, broken = len(swaps.offer), swaps.broken
     on_lot = np.isin(broken.row, model.coverage.rows)
     misfit = marked(broken.move[on_lot | (broken.row < 0)], count)
     rule_of = np.full(model.program.rows + 1, -1)
     for number, each in enumerate(model.rules):
         rule_of[each.rows] = number
-    terms = np.concatenate(
-        [model.group_rows, model.cap_rows[model.cap_rows >= 0], *own_rows(model).values()]
-    )
-    own = marked(broken.move[np.isin(broken.row, terms) & broken.above], count)
+    theirs = _owners(model)[broken.row] == bidder[swaps.offer[broken.move]]
+    own = marked(broken.move[theirs & broken.above], count)
     rules, penalties = _rules(model, swaps, rule_of)
 
     cost = swaps.cost - penalties
@@ -58,6 +56,17 @@ def obstacles_of(model: Model, swaps: Swaps) -> dict[int, Obstacles]:
         needs = 0.0 if direct == ("combination",) else max(float(alone[move]), 0.0)
         found[int(swaps.offer[move])] = Obstacles(direct, further, names, needs)
     return found
+
+
+def _owners(model: Model) -> Ints:
+    """The bidder whose own terms each row holds, or -1; the last place is for the row -1."""
+    owner = np.full(model.program.rows + 1, -1)
+    owner[model.group_rows] = model.market.bids.groups.bidder
+    capped = np.flatnonzero(model.cap_rows >= 0)
+    owner[model.cap_rows[capped]] = capped
+    for bidder, rows in own_rows(model).items():
+        owner[rows] = bidder
+    return owner
 
 
 def _rules(model: Model, swaps: Swaps, rule_of: Ints) -> tuple[dict[int, list[str]], Floats]:

@@ -85,13 +85,17 @@ class _Search:
     def _open(self) -> Ints:
         return np.flatnonzero(~self.known.exact)
 
+    def _tidying(self, share: float) -> float:
+        """Causes are told best from tidy swaps, so a little time goes to them whatever the limit."""
+        return max(share * self._budget.left, 0.5) if self._tidy else 0.0
+
     def swap(self) -> dict[int, Obstacles]:
         obstacles: dict[int, Obstacles] = {}
         for first in range(0, len(self._offers), _BATCH):
             chosen = np.arange(first, min(first + _BATCH, len(self._offers)))
-            swaps = self._swapper.swaps(self.known.x, chosen, tidy=self._tidy)
+            swaps = self._swapper.swaps(self.known.x, chosen, tidy_for=self._tidying(0.25))
             self.known.learn_from_swaps(swaps)
-            obstacles |= obstacles_of(self._model, swaps)
+            obstacles |= obstacles_of(self._model, swaps, self._offers.bidder)
         return obstacles
 
     def bound(self) -> None:
@@ -128,7 +132,7 @@ class _Search:
                 known.learn_from_awards([change])
                 x: Floats = known.x + change.toarray()[0]
                 unused = own[offers.supply[own] @ x == 0]
-                known.learn_from_swaps(self._swapper.swaps(x, unused, tidy=self._tidy), change)
+                known.learn_from_swaps(self._swapper.swaps(x, unused, tidy_for=self._tidying(0.02)), change)
 
     def settle_bids(self) -> None:
         known, chosen = self.known, self._open

@@ -102,7 +102,9 @@ def least_concession(
         if nothing_better or level.high == 0 or (constant and tight):
             return replace(level, low=level.high)
         following = min(level.high, limit)
-        if found.status != "solved" or following == tried or following == math.inf:
+        if following == math.inf:  # so far it has won only what a concession does not touch
+            following = min(100 * tried + 1, 1e9)
+        if found.status != "solved" or following == tried:
             return level
         tried = following
 

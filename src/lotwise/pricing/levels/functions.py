@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from lotwise.clearing import Model
+from lotwise.clearing import Model, kinds
+from lotwise.clearing.draft import Draft
 from lotwise.market.arrays import Flags, Ints, marked
 
 
@@ -17,29 +18,18 @@ def function_of_slots(model: Model) -> Ints:
     return np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs], dtype=np.int64)
 
 
-def function_columns(model: Model, slots: Ints) -> Ints:
-    """The columns that carry the money of the function with these slots.
+def kind_of_columns(model: Model) -> Ints:
+    """Which kind of bid each column belongs to, or -1: the model does not keep that."""
+    draft, kind = Draft(model.market), np.full(model.program.columns, -1)
+    for number, encode in enumerate(kinds.SUPPLIERS):
+        first = draft.width
+        encode(draft)
+        kind[first : draft.width] = number
+    return kind
 
-    They are its bidder's, less the bidder's fixed cost and all that belongs to its other bids.
-    """
+
+def function_columns(model: Model, kind: Ints, slots: Ints) -> Ints:
+    """The columns that carry this function's money. Fixed costs and synergies are not among them."""
     draft = model.draft
-    bidder = draft.slot_bidder[slots[0]]
-    own = draft.bidder == bidder
-    others = np.flatnonzero((draft.slot_bidder == bidder) & ~marked(slots, len(draft.slot_lot)))
-    own[model.units[others].indices] = own[model.booked[others].indices] = False
-    own[draft.accept[draft.accept >= 0]] = False
-    if draft.winners is not None:
-        own[draft.winners] = False
-    if len(others):
-        own &= _reached_from(model, model.units[slots].indices, own)
+    own = np.isin(kind, kind[model.units[slots].indices]) & (draft.bidder == draft.slot_bidder[slots[0]])
     return np.flatnonzero(own & (draft.money != 0))
-
-
-def _reached_from(model: Model, columns: Ints, own: Flags) -> Flags:
-    """The columns tied to these by rows that hold nothing but `own` columns."""
-    matrix = abs(model.program.explicit().matrix[:, : len(own)])
-    matrix = matrix.tocsr()[np.flatnonzero(matrix @ ~own == 0)]
-    reached = marked(columns, len(own))
-    while (grown := reached | ((matrix @ reached) @ matrix > 0)).sum() > reached.sum():
-        reached = grown
-    return reached

@@ -13,6 +13,8 @@ from lotwise.pricing.levels.causes import Obstacles
 from lotwise.pricing.levels.knowledge import Knowledge
 
 _UNIT_PLACES = 6
+# A cost function has no lots of its own to take, so no swap tells more than this.
+_OF_A_FUNCTION = Obstacles(("price",))
 
 
 def as_losers(known: Knowledge, obstacles: dict[int, Obstacles]) -> tuple[Loser, ...]:
@@ -51,7 +53,7 @@ def as_losers(known: Knowledge, obstacles: dict[int, Obstacles]) -> tuple[Loser,
             stated = price if basis in ("unit", "total") else rounded(price, places)
             near, far = (price - sign * scale * concession for concession in (min(low, high), high))
             loser = _with_level(replace(loser, price=stated), near, far, places, sign)
-        causes, rules = _causes(obstacles.get(offer, Obstacles()), low, high)
+        causes, rules = _causes(obstacles.get(offer, _OF_A_FUNCTION), low, high)
         losers.append(replace(loser, causes=causes, rules=rules))
     return tuple(losers)
 

@@ -11,7 +11,7 @@ from lotwise.clearing import Model
 from lotwise.clearing.draft import Matrix, matrix_of
 from lotwise.clearing.scopes import find_repeats
 from lotwise.market.arrays import Flags, Floats, Ints, marked, totals
-from lotwise.pricing.levels.functions import function_columns, function_of_slots
+from lotwise.pricing.levels.functions import function_columns, function_of_slots, kind_of_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +59,9 @@ def losing_offers(model: Model, x: Floats, wanted_bids: Flags, wanted_bidders: F
     members = matrix_of(owner, slots, 1.0, shape)[chosen]
     direction = by_slot @ _units_charged(model)
     functions = np.flatnonzero(chosen >= len(bids))
+    kind = kind_of_columns(model) if len(functions) else functions
     for offer in functions.tolist():
-        columns = function_columns(model, members[[offer]].indices)
+        columns = function_columns(model, kind, members[[offer]].indices)
         direction += matrix_of(offer, columns, np.abs(model.program.cost[columns]), direction.shape)
     supply = (members @ model.units > 0).astype(float)
     return Offers(

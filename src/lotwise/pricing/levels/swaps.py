@@ -6,6 +6,7 @@ breaks is why the bid lost. No solve is needed, so this serves every loser of an
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,16 +57,16 @@ class Swapper:
         self._leave = matrix_of(unawarded[lots], lots, 1.0, supply.shape[::-1])
         self._covers = sparse.csc_array(supply + self._leave.T)
 
-    def swaps(self, x: Floats, chosen: Ints, *, tidy: bool) -> Swaps:
-        """For these offers, which `x` must not use."""
+    def swaps(self, x: Floats, chosen: Ints, *, tidy_for: float) -> Swaps:
+        """For these offers, which `x` must not use. Tidying may take `tidy_for` seconds."""
         model, offers = self._model, self._offers
         chosen = chosen[offers.bid[chosen] >= 0]
         offer, partial = self._in_part(x, chosen)
         offer = np.append(chosen, offer)
         moves = sparse.hstack([self._in_full(x, chosen), partial], format="csc")
         moves = with_gates_opened(model.program, x, moves)
-        if tidy and len(offer):
-            moves = self._tidied(x, moves)
+        if tidy_for and len(offer):
+            moves = self._tidied(x, moves, time.monotonic() + tidy_for)
         weight = offers.direction[offer].multiply(moves.T).sum(axis=1)
         weight *= offers.supply[offer].multiply(moves.T).sum(axis=1) > 0
         return Swaps(
@@ -109,13 +110,13 @@ class Swapper:
         moves -= matrix_of(rival, np.arange(len(slot)), units / each, shape)
         return chosen[at], sparse.csc_array(moves)
 
-    def _tidied(self, x: Floats, moves: Moves) -> Moves:
+    def _tidied(self, x: Floats, moves: Moves, deadline: float) -> Moves:
         columns, changes = [], []
         for move in range(moves.shape[1]):
             span = slice(moves.indptr[move], moves.indptr[move + 1])
             moved = x.copy()
             moved[moves.indices[span]] += moves.data[span]
-            change = self._model.tidy(moved) - x
+            change = (self._model.tidy(moved) if time.monotonic() < deadline else moved) - x
             columns.append(np.flatnonzero(np.abs(change) > 1e-9))
             changes.append(change[columns[-1]])
         starts = np.cumsum([0, *map(len, columns)])
