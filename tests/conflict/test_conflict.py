@@ -148,7 +148,9 @@ def test_a_carriers_own_limit_is_named():
 def test_conflicts_among_cost_functions_are_minimal():
     def found(tables, rules, lots):
         tables = tables | {"rules": [rule for rule in tables["rules"] if rule["rule"] in rules]}
-        tables["lots"] = [lot if lot["lot"] in lots else lot | {"reserve": 9} for lot in tables["lots"]]
+        tables["lots"] = [
+            lot if lot["lot"] in lots else lot | {"reserve": 9} for lot in tables["lots"]
+        ]
         return lotwise.solve(lotwise.Market.from_tables(bundles.listed(tables))).found
 
     seen = 0

@@ -43,7 +43,9 @@ def test_a_cluster_pays_what_a_local_run_does_even_if_a_worker_is_killed(
 ):
     market = lotwise.read(examples / "westvaco")
     local = lotwise.solve(market, payments="core")
-    done = run_lotwise("solve", examples / "westvaco", "--payments", "core", "--json", "--cluster", scheduler)
+    done = run_lotwise(
+        "solve", examples / "westvaco", "--payments", "core", "--json", "--cluster", scheduler
+    )
     assert done.stdout.strip() == local.to_json()
 
     def kill_one(step, done, count):
@@ -67,11 +69,17 @@ def test_an_address_where_nothing_answers_is_refused(monkeypatch):
     with socket.socket() as held:  # bound but not listening, so that the port is nobody else's
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
-        with pytest.raises(lotwise.InputError, match="no Dask scheduler"), cluster.executor_at(address):
+        with (
+            pytest.raises(lotwise.InputError, match="no Dask scheduler"),
+            cluster.executor_at(address),
+        ):
             pass
 
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(lotwise.InputError, match=r"lotwise\[cluster\]"), cluster.executor_at("unused"):
+    with (
+        pytest.raises(lotwise.InputError, match=r"lotwise\[cluster\]"),
+        cluster.executor_at("unused"),
+    ):
         pass

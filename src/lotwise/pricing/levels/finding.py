@@ -132,7 +132,9 @@ class _Search:
                 known.learn_from_awards([change])
                 x: Floats = known.x + change.toarray()[0]
                 unused = own[offers.supply[own] @ x == 0]
-                known.learn_from_swaps(self._swapper.swaps(x, unused, tidy_for=self._tidying(0.02)), change)
+                known.learn_from_swaps(
+                    self._swapper.swaps(x, unused, tidy_for=self._tidying(0.02)), change
+                )
 
     def settle_bids(self) -> None:
         known, chosen = self.known, self._open

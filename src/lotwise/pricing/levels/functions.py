@@ -6,7 +6,7 @@ import numpy as np
 
 from lotwise.clearing import Model, kinds
 from lotwise.clearing.draft import Draft
-from lotwise.market.arrays import Flags, Ints, marked
+from lotwise.market.arrays import Ints
 
 
 def function_of_slots(model: Model) -> Ints:
@@ -31,5 +31,7 @@ def kind_of_columns(model: Model) -> Ints:
 def function_columns(model: Model, kind: Ints, slots: Ints) -> Ints:
     """The columns that carry this function's money. Fixed costs and synergies are not among them."""
     draft = model.draft
-    own = np.isin(kind, kind[model.units[slots].indices]) & (draft.bidder == draft.slot_bidder[slots[0]])
+    own = np.isin(kind, kind[model.units[slots].indices]) & (
+        draft.bidder == draft.slot_bidder[slots[0]]
+    )
     return np.flatnonzero(own & (draft.money != 0))
