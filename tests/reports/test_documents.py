@@ -149,3 +149,13 @@ def test_numbers_read_well():
         "0.01234",
         "5.00",
     ]
+
+
+def test_a_narrow_terminal_loses_counts_but_no_amount():
+    columns = [Column("Name"), Column("Amount", "money"), Column("Winners", "count")]
+    table = Table("T", columns, [["Ash", 1234567.5, 3]], brief=1)
+    text = to_text(Document("Test", "", "Short.", [Section("All", tables=[table])]), width=24)
+    assert text.splitlines()[-2:] == [
+        "  Ash   1,234,567.50",
+        "  ... and 1 more column in a wider window",
+    ]

@@ -147,3 +147,13 @@ def test_a_summary_imports_no_writer(examples, run_lotwise):
     assert [
         name for name in ("jinja2", "xlsxwriter", "pandas", "numba") if f" {name}\n" in done.stderr
     ] == []
+
+
+def test_each_buyer_gets_a_statement_of_its_own(tmp_path, examples):
+    market = lotwise.read(examples / "three-buyers.json")
+    award = lotwise.solve(market, share="max-gain")
+    write_reports(market, award, tmp_path)
+    for buyer, amount in award.shares.buyers.items():
+        text = everything_in(tmp_path / "statements" / f"{buyer}.xlsx")
+        assert f"The share of {buyer} is {amount:,.2f}".removesuffix(".00") in text
+        assert [other for other in award.shares.buyers if other in text] == [buyer]

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from lotwise.market.faults import figure, listing
 from lotwise.market.market import Market
-from lotwise.reports.content import Bars, Document, Figure, Section, Series, Table, Verdict
+from lotwise.reports.content import Document, Figure, Section, Table, Verdict
 from lotwise.reports.lot_columns import described, texts
-from lotwise.reports.tradeoffs import PROOFS, proof, rule_costs_section, winners_section
+from lotwise.reports.side_by_side import scenarios_section
+from lotwise.reports.tradeoffs import rule_costs_section, winners_section
 from lotwise.reports.verdicts import AUDITED
-from lotwise.reports.wording import Wording, counted, percent
+from lotwise.reports.wording import Wording, counted
 from lotwise.scenarios.comparison import Comparison, Outcome
 from lotwise.scenarios.measures import holdings
 
@@ -78,83 +79,6 @@ def _certainty(comparison: Comparison) -> Verdict:
         "infeasible" in statuses
     )
     return Verdict("All proven", f"{detail}.", "good")
-
-
-def scenarios_section(market: Market, comparison: Comparison) -> Section:
-    outcomes, selling = comparison.scenarios, market.settings.selling
-    extra, saved = ("Given up", "Gain") if selling else ("Extra cost", "Savings")
-    shares = [
-        each.savings / each.baseline if each.savings is not None and each.baseline else None
-        for each in outcomes
-    ]
-    savings = [each.savings for each in outcomes]
-    has_baseline = any(each is not None for each in savings)
-    short, left = (
-        [each.unawarded_lots for each in outcomes],
-        [each.left_incumbent for each in outcomes],
-    )
-    table = Table.of(
-        "Scenarios",
-        [
-            ("Scenario", "text", [each.name for each in outcomes]),
-            ("Total", "money", [each.total for each in outcomes]),
-            (extra, "money", [each.cost for each in outcomes]),
-            (saved, "money", savings if has_baseline else None),
-            (f"{saved} %", "percent", shares if has_baseline else None),
-            ("Winners", "count", [each.winners for each in outcomes]),
-            (
-                "Moved",
-                "count",
-                [None if each.moved is None else len(each.moved) for each in outcomes],
-            ),
-            ("Switched", "count", left if any(left) else None),
-            ("Unawarded", "count", short if any(short) else None),
-            ("Proof", "text", [proof(each.status, each.gap) for each in outcomes]),
-        ],
-        note=f"{extra} and the lots moved are against the unconstrained award."
-        + " Switched lots leave their incumbent." * any(left)
-        + f" {extra} counts unawarded units at their reserves, and is blank where shortfalls differ."
-        * any(short)
-        + f" {saved} covers each award's own units that have a baseline." * has_baseline,
-        brief=40,
-    )
-    names = [each.name for each in outcomes]
-    costs = [_marked(each, None, outcomes[0]) for each in outcomes]
-    charts = [
-        Bars(
-            f"{extra} against the unconstrained award",
-            names,
-            [Series(extra, [each.cost for each in outcomes])],
-            notes=costs,
-        )
-    ]
-    if has_baseline:
-        notes = [_marked(each, share) for each, share in zip(outcomes, shares, strict=True)]
-        charts.insert(
-            0, Bars(f"{saved} against the baseline", names, [Series(saved, savings)], notes=notes)
-        )
-    lead = [
-        f"{each.name}: {each.award.conflict.reason}" for each in outcomes if each.award.conflict
-    ]
-    if outcomes[0].status == "feasible" and len(outcomes) > 1:
-        lead.append("The unconstrained award is unproven, and so is each difference from it.")
-    if len(outcomes) == 1:
-        return Section(
-            "Scenarios",
-            [
-                *lead,
-                "There are no scenarios. Name them in the scenario column of rules or adjustments.",
-            ],
-            tables=[table],
-        )
-    return Section("Scenarios", lead, charts=charts, tables=[table])
-
-
-def _marked(outcome: Outcome, share: float | None, against: Outcome | None = None) -> str:
-    if not outcome.award.found:
-        return PROOFS[outcome.status]
-    proven = outcome.status == (against or outcome).status == "optimal"
-    return ", ".join([*([] if share is None else [percent(share)]), *["unproven"] * (not proven)])
 
 
 def _bidders_section(found: list[Outcome]) -> Section | None:

@@ -5,20 +5,9 @@ from __future__ import annotations
 from lotwise.market.faults import listing
 from lotwise.market.market import Market
 from lotwise.reports.content import Bars, Lines, Section, Series, Table
-from lotwise.reports.verdicts import beyond_bids
-from lotwise.reports.wording import counted, percent
+from lotwise.reports.verdicts import beyond_bids, proof
+from lotwise.reports.wording import counted
 from lotwise.scenarios.comparison import Comparison, RuleCost
-
-PROOFS = {
-    "optimal": "optimal",
-    "feasible": "unproven",
-    "infeasible": "impossible",
-    "no_solution": "none found",
-}
-
-
-def proof(status: str, gap: float | None = None) -> str:
-    return f"within {percent(gap)}" if status == "feasible" and gap else PROOFS[status]
 
 
 def rule_costs_section(market: Market, comparison: Comparison) -> Section | None:

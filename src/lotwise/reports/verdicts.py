@@ -17,11 +17,23 @@ _STOPS = {
     "gap": "The search ended at the gap that was asked for.",
 }
 
+_PROOFS = {
+    "optimal": "optimal",
+    "feasible": "unproven",
+    "infeasible": "impossible",
+    "no_solution": "none found",
+}
+
 AUDITED = Verdict(
     "Audit passed",
     "Separate code rechecked the bids, rules and amounts in exact arithmetic.",
     "good",
 )
+
+
+def proof(status: str, gap: float | None = None) -> str:
+    """A status in a word or two, for a table."""
+    return f"within {percent(gap)}" if status == "feasible" and gap else _PROOFS[status]
 
 
 def beyond_bids(market: Market, *awards: Award) -> list[str]:

@@ -28,8 +28,8 @@ def command(
     from dataclasses import replace
 
     from lotwise import samples
-    from lotwise.reports.comparison import scenarios_section
     from lotwise.reports.documents import award_document
+    from lotwise.reports.side_by_side import scenarios_section
     from lotwise.scenarios import compare
 
     if show_list:
@@ -43,7 +43,8 @@ def command(
         award = lotwise.solve(demo.market, on_progress=line.search, **demo.options)
         document = award_document(demo.market, award, audited=True)
         if demo.market.scenarios and award.found:
-            scenarios = scenarios_section(demo.market, compare(demo.market, on_step=line.step))
+            # These solves are too short to repay starting other processes.
+            scenarios = scenarios_section(demo.market, compare(demo.market, threads=1))
             sections = list(document.sections)
             sections.insert([each.title for each in sections].index("Lots"), scenarios)
             document = replace(document, sections=sections)

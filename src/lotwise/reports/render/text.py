@@ -7,12 +7,12 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 
-from lotwise.reports.content import Document, Figure, Section, Table
+from lotwise.reports.content import Column, Document, Figure, Section, Table
 from lotwise.reports.wording import Wording, counted
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _STYLES = {"plain": "1", "good": "1;32", "caution": "1;33", "bad": "1;31"}
-_NARROWEST_CELL = 14
+_NARROWEST_CELL, _ROOMY_CELL = 14, 20
 _WIDEST_PROSE = 100
 
 
@@ -75,13 +75,30 @@ class _Writer:
     def table(self, table: Table) -> list[str]:
         rows = [*table.rows[: table.brief], *([table.total] if table.total else [])]
         texts = self.wording.columns(table, rows)
+        columns = [
+            (column, [column.name, *cells])
+            for column, cells in zip(table.columns, texts, strict=True)
+        ]
+        kept = self.fitting(columns)
         lines = self.aligned(
-            [[column.name, *cells] for column, cells in zip(table.columns, texts, strict=True)],
-            [column.kind != "text" for column in table.columns],
+            [cells for _, cells in kept], [each.kind != "text" for each, _ in kept]
         )
+        if len(kept) < len(columns):
+            lines.append(
+                f"  ... and {counted(len(columns) - len(kept), 'more column')} in a wider window"
+            )
         if (more := len(table.rows) - table.brief) > 0:
             lines.insert(table.brief + 1, f"  ... and {counted(more, 'more row')}")
         return lines
+
+    def fitting(self, columns: list[tuple[Column, list[str]]]) -> list[tuple[Column, list[str]]]:
+        """On a narrow terminal the last counts and shares go, rather than every row wrapping."""
+        kept = list(columns)
+        for at in range(len(columns) - 1, 0, -1):
+            needed = sum(min(max(map(_width, cells)), _ROOMY_CELL) + 2 for _, cells in kept)
+            if needed > self.width and columns[at][0].kind in ("count", "percent"):
+                del kept[at]
+        return kept
 
     def aligned(self, columns: list[list[str]], right: list[bool]) -> list[str]:
         """Text gives way on a narrow terminal; numbers never do."""
