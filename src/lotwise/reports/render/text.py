@@ -78,6 +78,7 @@ class _Writer:
         columns = [
             (column, [column.name, *cells])
             for column, cells in zip(table.columns, texts, strict=True)
+            if any(cells) or column is table.columns[0]
         ]
         kept = self.fitting(columns)
         lines = self.aligned(
