@@ -1,0 +1,1 @@
+"""The pages. They only read: their forms and scripts make changes through the API."""
