@@ -9,6 +9,7 @@ import numpy as np
 
 from lotwise.audit.kinds import discounts, priced
 from lotwise.audit.ledger import ZERO, Entry, Ledger, exact, total
+from lotwise.bidding.floor import rounded_down
 from lotwise.market.arrays import Floats
 from lotwise.market.award import Award
 from lotwise.market.faults import Fault, figure
@@ -16,7 +17,7 @@ from lotwise.market.market import Market
 from lotwise.rounds.book import Bid, Book, Line
 from lotwise.rounds.carrying import Carried
 from lotwise.rounds.format import AuctionFormat
-from lotwise.rounds.refusals import PriceFault, or_better, passing
+from lotwise.rounds.refusals import PriceFault, or_better
 from lotwise.rounds.submission import read_submission
 
 _TOLERANCE = 1e-6
@@ -128,11 +129,11 @@ def _prices(bid: Bid) -> list[tuple[Line | tuple[Line, ...], float]]:
 def _fault(miss: Miss, own: Market) -> Fault:
     bid, sign, limit = miss.bid, own.settings.sign, miss.limit
     price, column = _prices(bid)[miss.line][1], "price"
-    limit = passing(limit, sign, 2 if abs(limit) >= 1 and round(price, 2) == price else 6)
+    limit = sign * rounded_down(sign * limit, 2 if abs(limit) >= 1 and round(price, 2) == price else 6)
     fix = f"{figure(limit)} {or_better(sign)} would pass"
     miles = own.lots.miles[bid.lines[miss.line][0]]
     if "price" not in bid.rows[miss.line] and miles > 0:
-        column, limit = "rate_per_mile", passing(limit / miles, sign, 4)
+        column, limit = "rate_per_mile", sign * rounded_down(sign * limit / miles, 4)
         fix += f", which is {figure(limit)} a mile"
     place = own.tables[bid.table].place(bid.records[miss.line], column)
     return PriceFault(f"{figure(price)} in bid {bid.name!r} {miss.reason}. {fix}.", place, limit)
