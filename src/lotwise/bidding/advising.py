@@ -57,6 +57,8 @@ def advise(
         model, parts = _functions(position, prices, floor, keep_lots is not False, program, risk)
     if package.any() and not package.all():
         notes.append(f"You have both packages and unit bids. This is the advice on {form}.")
+    if exposed := [repr(offer.bid) for offer, _ in parts if (offer.least_profit or 0) < -0.005]:
+        notes.append(f"Some quantities in the ranges of {listing(exposed)} would bring a loss.")
     rows = tuple(row for _, own in parts for row in own)
     places = max(2, decimals(market.bids.lump_sum[position.own]))
     return Advice(
@@ -112,9 +114,13 @@ def _functions(
         found = (
             functions.by_risk(function, prices, floor, risk, program=program)
             if risk
-            else functions.by_quantity(function, prices, floor, keep_lots=keep_lots, program=program)
+            else functions.by_quantity(
+                function, prices, floor, keep_lots=keep_lots, program=program
+            )
         )
-        parts.append(functions.describe(position, function, prices, found, floor, keep_lots=keep_lots))
+        parts.append(
+            functions.describe(position, function, prices, found, floor, keep_lots=keep_lots)
+        )
     return risk or "QPMBD", parts
 
 

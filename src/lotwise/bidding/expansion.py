@@ -14,7 +14,7 @@ from lotwise.market.names import key, split_list
 from lotwise.market.records import plain_records
 
 
-def expand(market: Market, *, limit: int = 100_000) -> Market:
+def expand(market: Market, *, limit: int = 200_000) -> Market:
     """The same market with each unit bid written out as one package for each choice of quantities.
 
     Raises `InputError`, before any work, if that makes more than `limit` packages or if the two

@@ -24,7 +24,11 @@ class Floor:
     sign: int = 1
 
     def __post_init__(self) -> None:
-        for name, value in (("profit", self.profit), ("margin", self.margin), ("markup", self.markup)):
+        for name, value in (
+            ("profit", self.profit),
+            ("margin", self.margin),
+            ("markup", self.markup),
+        ):
             if value is not None and not (isinstance(value, int | float) and math.isfinite(value)):
                 raise InputError(f"the least {name} cannot be {value!r}. Give a number.")
         if self.margin is not None and self.margin >= 1:

@@ -41,7 +41,9 @@ def by_quantity(
     if keep_lots and not program:
         quantity = np.where(prices >= function.cost, function.high, function.low)
         if quantity.any():
-            weight = np.divide(function.last_low, quantity, np.ones(len(prices)), where=quantity > 0)
+            weight = np.divide(
+                function.last_low, quantity, np.ones(len(prices)), where=quantity > 0
+            )
             price = prices + weight * (function.last - prices)
             if floor.met(float(price @ quantity), float(function.cost @ quantity)):
                 return Repriced(price, quantity)
@@ -142,7 +144,9 @@ def describe(
         last_price=round(before, 6),
         change=change_of(asked, before),
         profit=round(float(margin @ quantity), 6) + 0.0,
-        least_profit=round(float(np.minimum(margin * function.low, margin * function.high).sum()), 6),
+        least_profit=round(
+            float(np.minimum(margin * function.low, margin * function.high).sum()), 6
+        ),
     )
     return offer, _rows(position, function, names, sign * price, np.flatnonzero(kept).tolist())
 

@@ -40,7 +40,13 @@ def closed_form(supply: Supply, prices: Floats, *, keep_lots: bool) -> Floats | 
 
 
 def best_package(
-    supply: Supply, prices: Floats, allowance: float, floor: Floor, *, keep_lots: bool, program: bool
+    supply: Supply,
+    prices: Floats,
+    allowance: float,
+    floor: Floor,
+    *,
+    keep_lots: bool,
+    program: bool,
 ) -> Package | None:
     """`allowance` is how far the price may stand above the package's announced value."""
     if not program:
@@ -81,7 +87,9 @@ def advise_package(
     names, sign = position.market.lots.names, position.sign
     places = max(2, decimals(position.market.bids.lump_sum[position.own]))
     price = rounded_down(package.price, places)
-    quantities = {names[lot]: units(q) for lot, q in zip(package.lot, package.quantity, strict=True) if q}
+    quantities = {
+        names[lot]: units(q) for lot, q in zip(package.lot, package.quantity, strict=True) if q
+    }
     offer = Offer(
         bid=supply.name,
         action="bid",
@@ -108,7 +116,7 @@ def _most_competitive(position: Position, prices: Floats) -> tuple[int, Package 
         if not quantity.any():
             quantity[np.argmin(own - prices[lot])] = 1.0
         price = position.sign * float(bids.lump_sum[bid]) + float(own @ quantity)
-        if (excess := price - prices[lot] @ quantity) < best - 1e-9:
+        if (excess := price - float(prices[lot] @ quantity)) < best - 1e-9:
             best, chosen = excess, (bid, Package(lot, quantity, price))
     return chosen
 
@@ -124,7 +132,7 @@ def _why_price(position: Position, new: Package, last: Package | None, prices: F
     parts = []
     for verb, lots in (("adds", np.flatnonzero(moved > 0)), ("drops", np.flatnonzero(moved < 0))):
         if len(lots):
-            what = listing(f"{figure(abs(moved[lot]))} of {names[lot]}" for lot in lots)
+            what = listing(f"{figure(abs(moved[lot]))} of {names[lot]}" for lot in lots.tolist())
             worth = position.sign * float(abs(moved[lots]) @ prices[lots])
             parts.append(f"{verb} {what}, worth {worth:,.2f}")
     if not parts:

@@ -50,7 +50,9 @@ class Position:
         if not len(rows):
             have = sorted(set(table.texts("bidder")))
             there = f" It has costs of {listing(have)}." if have else ""
-            message = f"there are no costs of {bidder!r}.{there} Add rows with bidder, lot and cost."
+            message = (
+                f"there are no costs of {bidder!r}.{there} Add rows with bidder, lot and cost."
+            )
             raise InputError(Fault(message, table.place()))
         self.name = market.bidders.names[self.bidder]
         self.own = np.flatnonzero(market.bids.bidder == self.bidder)
@@ -86,7 +88,10 @@ class Position:
             lot, last_low = bids.lines.lot[part], bids.lines.low[part]
             own, common = self.rows.get(key(name), {}), self.rows.get("", {})
             row = np.array([own.get(each, common.get(each, -1)) for each in lot.tolist()])
-            low, high = np.fmax(last_low, self._low[row]), np.fmin(bids.lines.high[part], self._high[row])
+            low, high = (
+                np.fmax(last_low, self._low[row]),
+                np.fmin(bids.lines.high[part], self._high[row]),
+            )
             for at in np.flatnonzero((row < 0) | (low > high)).tolist():
                 what = f"lot {self.market.lots.names[lot[at]]!r} in bid {name!r}"
                 findings.fault(

@@ -18,8 +18,9 @@ from lotwise.market.schema import NUMERIC, TABLES
 from lotwise.rounds.book import Book, Row, Tables
 from lotwise.rounds.refusals import PriceFault, or_better
 
-_UPPER_LIMITS = ("max_bids", "max_miles", "max_tour_miles", "available")
-_LOWER_LIMITS = ("min_miles", "per_unit")
+_UPPER_LIMITS = ("max_bids", "max_miles", "max_tour_miles", "available", "max")
+_LOWER_LIMITS = ("min_miles", "per_unit", "min")
+_MODEL = ("model_variables", "model_constraints", "model_terms")
 
 
 def carry_conditions(old: Book, sent: Book, own: Market) -> tuple[Tables, Row, list[str]]:
@@ -34,6 +35,8 @@ def carry_conditions(old: Book, sent: Book, own: Market) -> tuple[Tables, Row, l
             identity = _identity(name, row)
             unsent.discard(identity)
             before = rows.get(identity) or _implied(name, row, old, offered, own)
+            if name in _MODEL and "model_variables" in old.others:
+                faults += _remodelled(rows.get(identity), row, name, record, own)
             if before is not None:
                 faults += _retreats(before, row, name, record, own)
             rows[identity] = {**rows.get(identity, {}), **row}
@@ -70,8 +73,18 @@ def _implied(table: str, row: Row, old: Book, offered: set[str], own: Market) ->
         return None if math.isnan(cost) else {"cost": round(float(cost), 9)}
     if table in ("synergies", "usage"):
         lots = {key(row[column]) for column in ("lot", "other_lot") if column in row}
-        return {} if "carriers" in old.others or lots <= offered else None
+        open_ended = old.others.keys() & {"carriers", "model_variables"}
+        return {} if open_ended or lots <= offered else None
     return None
+
+
+def _remodelled(before: Row | None, row: Row, table: str, record: int, own: Market) -> list[Fault]:
+    """In a linear model only a wider limit, or a better cost of what is never negative, is safe."""
+    fixed = ["coefficient"] + ["cost"] * (min(row.get("min", 0), (before or row).get("min", 0)) < 0)
+    if before is not None and all(before.get(column) == row.get(column) for column in fixed):
+        return []
+    message = "your earlier model is binding. Keep its rows, and change only costs and limits."
+    return [Fault(message, own.tables[table].place(record))]
 
 
 def _retreats(before: Row, row: Row, table: str, record: int, own: Market) -> list[Fault]:
@@ -79,12 +92,13 @@ def _retreats(before: Row, row: Row, table: str, record: int, own: Market) -> li
     for column, value in row.items():
         if isinstance(value, str):
             continue
-        was = before.get(column, math.inf if column in _UPPER_LIMITS else 0)
+        unwritten = -math.inf if (table, column) == ("model_constraints", "min") else 0
+        was = before.get(column, math.inf if column in _UPPER_LIMITS else unwritten)
         lower = column in _LOWER_LIMITS or table == "discounts"
         sign = -1 if column in _UPPER_LIMITS else 1 if lower else own.settings.sign
         if sign * value > sign * was:
-            fix = "Leave it out" if was == math.inf else f"Write {figure(was)} {or_better(sign)}"
+            fix = "Leave it out" if math.isinf(was) else f"Write {figure(was)} {or_better(sign)}"
             message = f"{figure(value)} would worsen your earlier bids, which are binding. {fix}."
             place = own.tables[table].place(record, column)
-            faults.append(PriceFault(message, place, None if was == math.inf else was))
+            faults.append(PriceFault(message, place, None if math.isinf(was) else was))
     return faults

@@ -5,8 +5,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
+from lotwise.market.arrays import Flags
 from lotwise.market.names import key
 from lotwise.market.results.plain import to_plain
+from lotwise.rounds.book import Book
 from lotwise.rounds.state import Result, State
 
 
@@ -38,12 +42,9 @@ def feedback(state: State, bidder: str) -> dict[str, Any]:
         told["ranks"] = _ranks(result, name)
     if "prices" in chosen:
         told["prices"] = _prices(result)
+        told["reduced_costs"] = _reduced_costs(result, name)
     if "levels" in chosen:
-        told["levels"] = [
-            {"bid": each.bid, "price": each.price, "winning_level": each.winning_level}
-            for each in result.award.losers or ()
-            if key(each.bidder) == key(name)
-        ]
+        told["levels"] = _levels(result, name)
     return told
 
 
@@ -94,3 +95,32 @@ def _prices(result: Result) -> list[dict[str, float]]:
         {lot: price for lot, price in zip(lots, vector, strict=True) if not math.isnan(price)}
         for vector in result.announced.tolist()
     ]
+
+
+def _reduced_costs(result: Result, name: str) -> list[dict[str, Any]]:
+    """How far each losing bid must improve to meet the prices."""
+    hidden = _touching(result, name, np.isnan(result.announced).any(axis=0))
+    return [
+        {"bid": each.bid, "price": each.price, "reduced_cost": short}
+        for each in (result.award.prices.bids if result.award.prices else ())
+        if key(each.bidder) == key(name) and not each.won and each.bid not in hidden
+        if (short := each.greatest_reduced_cost or each.reduced_cost) is not None
+    ]
+
+
+def _levels(result: Result, name: str) -> list[dict[str, Any]]:
+    hidden = _touching(result, name, result.at_reserve)
+    return [
+        {
+            "bid": each.bid,
+            "price": each.price,
+            "winning_level": None if each.bid in hidden else each.winning_level,
+        }
+        for each in result.award.losers or ()
+        if key(each.bidder) == key(name)
+    ]
+
+
+def _touching(result: Result, name: str, lots: Flags) -> set[str]:
+    bids = result.books.get(name, Book()).bids
+    return {bid.name for bid in bids if any(lots[line[0]] for line in bid.lines)}

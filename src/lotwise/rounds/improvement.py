@@ -129,7 +129,9 @@ def _prices(bid: Bid) -> list[tuple[Line | tuple[Line, ...], float]]:
 def _fault(miss: Miss, own: Market) -> Fault:
     bid, sign, limit = miss.bid, own.settings.sign, miss.limit
     price, column = _prices(bid)[miss.line][1], "price"
-    limit = sign * rounded_down(sign * limit, 2 if abs(limit) >= 1 and round(price, 2) == price else 6)
+    limit = sign * rounded_down(
+        sign * limit, 2 if abs(limit) >= 1 and round(price, 2) == price else 6
+    )
     fix = f"{figure(limit)} {or_better(sign)} would pass"
     miles = own.lots.miles[bid.lines[miss.line][0]]
     if "price" not in bid.rows[miss.line] and miles > 0:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lotwise.market.arrays import Floats, marked
+from lotwise.market.arrays import Flags, Floats, marked
 from lotwise.market.award import Award
 from lotwise.market.faults import InputError
 from lotwise.market.market import Market
@@ -54,10 +54,17 @@ class Result:
             [[vector.lots.get(lot, np.nan) for lot in lots.names] for vector in shown], dtype=float
         ).reshape(-1, len(lots))
         if not self.format.reveal_reserves:
-            left = np.array([lots.names.find(each.lot) for each in self.award.unawarded], np.int64)
-            hidden = marked(left, len(lots)) & ~np.isnan(lots.reserve)
-            vectors[hidden | np.isclose(vectors, lots.reserve, rtol=1e-7)] = np.nan
+            vectors[self.at_reserve | np.isclose(vectors, lots.reserve, rtol=1e-7)] = np.nan
         return vectors
+
+    @cached_property
+    def at_reserve(self) -> Flags:
+        """The lots on which a secret reserve won, so that their prices and levels would tell it."""
+        lots = self.tender.market.lots
+        left = np.array([lots.names.find(each.lot) for each in self.award.unawarded], np.int64)
+        secret = ~np.isnan(lots.reserve) & (not self.format.reveal_reserves)
+        hidden: Flags = marked(left, len(lots)) & secret
+        return hidden
 
     @cached_property
     def best_prices(self) -> dict[int, dict[str, float]]:
