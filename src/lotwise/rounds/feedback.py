@@ -99,7 +99,7 @@ def _prices(result: Result) -> list[dict[str, float]]:
 
 def _reduced_costs(result: Result, name: str) -> list[dict[str, Any]]:
     """How far each losing bid must improve to meet the prices."""
-    hidden = _touching(result, name, np.isnan(result.announced).any(axis=0))
+    hidden = _touching(result, name, np.isnan(result.announced.sum(axis=0)))
     return [
         {"bid": each.bid, "price": each.price, "reduced_cost": short}
         for each in (result.award.prices.bids if result.award.prices else ())

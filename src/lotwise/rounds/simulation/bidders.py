@@ -79,7 +79,8 @@ class Undercutter:
         vectors = np.array(prices).reshape(-1, len(names))
         # A bid that the improvement rule would refuse goes to the price that passes, or stays.
         for miss in misses_of(list(moved.values()), book, self.format, vectors, self.sign):
-            if bid := moved.pop(miss.bid.name, None):
+            if miss.bid.name in moved:
+                bid = moved.pop(miss.bid.name)
                 money, at = np.array(bid.money), 0 if bid.package else 1 + miss.line
                 money[at] = self.sign * rounded_down(self.sign * miss.limit, 2)
                 limit = wanted[bid.name][1]

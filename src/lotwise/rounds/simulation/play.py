@@ -63,7 +63,9 @@ def simulate(
     if not chosen or min(chosen) < 0:
         raise InputError("there is no seed to play. Give a count, or whole numbers from 0 up.")
     if not 0 <= margins[0] <= margins[1] < 1:
-        raise InputError(f"the margins cannot be {margins}. Give two shares under 1, as 0.1 and 0.3.")
+        raise InputError(
+            f"the margins cannot be {margins}. Give two shares under 1, as 0.1 and 0.3."
+        )
     if not 0 < step < 0.5:
         raise InputError(f"the step cannot be {step}. Give a share under 0.5, such as 0.03.")
     if strategy not in (None, "advice", "undercut"):
@@ -83,7 +85,9 @@ def simulate(
         name=first.settings.name,
         direction=first.settings.direction,
         currency=first.settings.currency,
-        summaries=tuple(Summary.of([r for r in runs if r.format == label]) for label in plan.formats),
+        summaries=tuple(
+            Summary.of([r for r in runs if r.format == label]) for label in plan.formats
+        ),
         runs=runs,
         notes=tuple(dict.fromkeys(note for _, notes in played for note in notes)),
     )
@@ -121,7 +125,8 @@ def _play(plan: _Plan, task: tuple[str, int]) -> tuple[Run, list[str]]:
     truth = Truth(true_market, options, allow_shortfall=format.allow_shortfall)
     state = apply(None, decide.create(tender.with_bids(opening, scenario), format, at=0))
     bidders = [_bidder(plan, state, name, secret, rng) for name, secret in secrets.items()]
-    rounds, at = [], 0.0
+    rounds: list[Round] = []
+    at = 0.0
     while not state.reason_to_end(at) or not rounds:
         state, refused = _bid(apply(state, decide.open_round(state, at=at)), bidders, at)
         at = state.deadline or at
@@ -206,7 +211,7 @@ def _relaxed_bound(result: Result) -> float | None:
     model = build(result.market())
     if model.draft.hooks.solvers:  # the program is not all there until it is solved
         return award.bound
-    relaxed = LinearProgram(model.program.explicit()).solve(result.format.time_limit)
+    relaxed = LinearProgram(model.program).solve(result.format.time_limit)
     sign = model.market.settings.sign
     return round(sign * relaxed.objective, 6) if relaxed.status == "optimal" else award.bound
 
@@ -224,7 +229,9 @@ def _with_reserves(tender: Tender, opening: Market, notes: list[str]) -> Tender:
         "opening unit price, as bidders may leave it uncovered."
     )
     rows = [
-        {"reserve": round(2 * price, 2), **row} if (price := dearest[lots.names.find(row["lot"])]) else row
+        {"reserve": round(2 * price, 2), **row}
+        if (price := dearest[lots.names.find(row["lot"])])
+        else row
         for row in tender.tables["lots"]
     ]
     return replace(tender, tables={**tender.tables, "lots": rows})

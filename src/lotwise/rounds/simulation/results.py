@@ -90,7 +90,9 @@ class PriceMoves:
             return None
         up, down = [g for g in growths if g > 5e-4], [g for g in growths if g < -5e-4]
         rose, fell = len(up) / len(growths), len(down) / len(growths)
-        return cls(rose, mean(up), _deviation(up), fell, mean(down), _deviation(down), 1 - rose - fell)
+        return cls(
+            rose, mean(up), _deviation(up), fell, mean(down), _deviation(down), 1 - rose - fell
+        )
 
 
 @dataclass(frozen=True)

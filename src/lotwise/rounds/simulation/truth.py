@@ -112,7 +112,7 @@ def _rows(position: Position, supply: Supply) -> list[Row]:
 def true_money(secret: Secret, bid: Bid, sign: int) -> Floats | None:
     """A bid's `money` at no profit, or None if the bidder could not supply it."""
     if not secret.costs:
-        return np.array(bid.money) * secret.factor
+        return np.array([each * secret.factor for each in bid.money])
     if not bid.package:
         same = next((each for each in secret.truth.bids if each.name == bid.name), None)
         return np.array(same.money) if same and len(same.lines) == len(bid.lines) else None
@@ -168,7 +168,12 @@ class Truth:
     def efficiency(self, objective: float | None) -> float | None:
         """1 for the best award: least cost over cost in a purchase, value over most in a sale."""
         best = self.best.objective
-        if objective is None or best is None or min(objective, best) < 0 or not max(objective, best):
+        if (
+            objective is None
+            or best is None
+            or min(objective, best) < 0
+            or not max(objective, best)
+        ):
             return None
         if abs(objective - best) <= 0.005:
             return 1.0

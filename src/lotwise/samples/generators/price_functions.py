@@ -29,7 +29,10 @@ def tables(
             ends = [start - 1 for start in starts[1:]] + [int(rng.integers(starts[-1], most)) + 1]
             capacity[at] += ends[-1]
             for number, (low, high) in enumerate(zip(starts, ends, strict=True)):
-                row, unit = {"bidder": name, "bid": f"F{number + 1}", "lot": lot}, cost * 0.9**number
+                row, unit = (
+                    {"bidder": name, "bid": f"F{number + 1}", "lot": lot},
+                    cost * 0.9**number,
+                )
                 ranges = {"min_quantity": low, "max_quantity": high}
                 bids.append({**row, "group": "one", "price": round(1.2 * unit, 2), **ranges})
                 costs.append({**row, "cost": round(unit, 2)})
