@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lotwise.reports.content import Bars, Chart, Column, Document, Kind, Lines, Section, Series, Table
+from lotwise.reports.content import (
+    Bars,
+    Chart,
+    Column,
+    Document,
+    Kind,
+    Lines,
+    Section,
+    Series,
+    Table,
+)
 from lotwise.reports.wording import counted, percent
 from lotwise.rounds.simulation.results import Round, Run, Simulation, mean
 
@@ -29,7 +39,9 @@ def simulation_document(simulation: Simulation) -> Document:
         _growth(simulation, money),
     ]
     title = simulation.name or "Automatic bidders"
-    return Document("Simulation", title, _headline(simulation), sections, currency=simulation.currency)
+    return Document(
+        "Simulation", title, _headline(simulation), sections, currency=simulation.currency
+    )
 
 
 def _headline(simulation: Simulation) -> str:

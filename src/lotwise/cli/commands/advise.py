@@ -29,7 +29,9 @@ def command(
     risk: Annotated[
         str | None, typer.Option(metavar="R11..R33", help="A risk attitude, for price functions.")
     ] = None,
-    min_profit: Annotated[float, typer.Option(metavar="AMOUNT", help="The least net profit.")] = 0.0,
+    min_profit: Annotated[
+        float, typer.Option(metavar="AMOUNT", help="The least net profit.")
+    ] = 0.0,
     min_margin: Annotated[
         float | None, typer.Option(metavar="SHARE", help="The least profit over revenue.")
     ] = None,
@@ -66,6 +68,8 @@ def command(
 
         bid = out / "next-bid.json"
         check_folder(out, [bid.name], inputs)
-        paths = write_document(document, out, "advice.json", advice.to_json(), "advice.xlsx", inputs)
+        paths = write_document(
+            document, out, "advice.json", advice.to_json(), "advice.xlsx", inputs
+        )
         write_file(bid, json.dumps(advice.tables, indent=1) + "\n", inputs)
         show_written([*paths, bid])

@@ -27,7 +27,9 @@ def command(
     ] = None,
     options: Annotated[
         list[str] | None,
-        typer.Option("--option", metavar="NAME=VALUE", help="An option of each format. Repeatable."),
+        typer.Option(
+            "--option", metavar="NAME=VALUE", help="An option of each format. Repeatable."
+        ),
     ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="How many auctions of each format.")] = 1,
     seed: shared.Seed = 0,

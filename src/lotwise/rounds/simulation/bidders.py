@@ -111,7 +111,7 @@ class Undercutter:
             if each["price"] and each["winning_level"] is not None:
                 aims[each["bid"]] = self.step + abs(1 - each["winning_level"] / each["price"])
         if self.format.improvement == "prices":
-            return {bid: max(aim, 1e-4) for bid, aim in aims.items()}
+            return {bid: aim + self.step for bid, aim in aims.items()}
         return aims
 
     def _forgone(self, bid: Bid, winning: dict[str, Bid], book: Book) -> Floats:

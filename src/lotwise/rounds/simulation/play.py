@@ -28,6 +28,10 @@ from lotwise.solver import LinearProgram, Options
 from lotwise.workers import run_all
 
 Given = AuctionFormat | str | Mapping[str, Any]
+_UNCOVERED = (
+    "New bids left demand uncovered. From then on, each lot with no reserve got one at twice its "
+    "dearest opening unit price. An award that leaves such units unfilled has no efficiency."
+)
 
 
 @dataclass(frozen=True)
@@ -119,11 +123,10 @@ def _play(plan: _Plan, task: tuple[str, int]) -> tuple[Run, list[str]]:
         )
     honest = format.rounds == 1 and format.payments == "vcg"
     opening = {name: each.truth if honest else each.opening for name, each in secrets.items()}
-    if format.bids == "replace":
-        tender = _with_reserves(tender, tender.with_bids(opening, scenario), notes)
+    start = tender.with_bids(opening, scenario)
     true_market = tender.with_bids({name: each.truth for name, each in secrets.items()}, scenario)
     truth = Truth(true_market, options, allow_shortfall=format.allow_shortfall)
-    state = apply(None, decide.create(tender.with_bids(opening, scenario), format, at=0))
+    state = apply(None, decide.create(start, format, at=0))
     bidders = [_bidder(plan, state, name, secret, rng) for name, secret in secrets.items()]
     rounds: list[Round] = []
     at = 0.0
@@ -131,6 +134,10 @@ def _play(plan: _Plan, task: tuple[str, int]) -> tuple[Run, list[str]]:
         state, refused = _bid(apply(state, decide.open_round(state, at=at)), bidders, at)
         at = state.deadline or at
         state = _cleared(apply(state, decide.close(state, at=at)), options, at)
+        if rounds and rounds[-1].total is not None and state.results[-1].award.status == "infeasible":
+            state = apply(state, decide.amend(state, at=at, reserves=_fallback_reserves(start)))
+            state = _cleared(apply(state, decide.clear_again(state, at=at)), options, at)
+            notes.append(_UNCOVERED)
         rounds.append(_record(state, truth, refused))
     ended = state.reason_to_end(at) or ""
     if state.results[-1].award.found and format.payments != "bid":
@@ -216,22 +223,11 @@ def _relaxed_bound(result: Result) -> float | None:
     return round(sign * relaxed.objective, 6) if relaxed.status == "optimal" else award.bound
 
 
-def _with_reserves(tender: Tender, opening: Market, notes: list[str]) -> Tender:
+def _fallback_reserves(opening: Market) -> dict[str, float | None]:
     """Bidders who replace their bids may leave a lot uncovered, and prices then need a ceiling."""
     lots, bids, lines = opening.lots, opening.bids, opening.bids.lines
-    if opening.settings.selling or not np.isnan(lots.reserve).any() or opening.parts:
-        return tender
     size = np.maximum(totals(lines.bid, lines.high, len(bids)), 1e-9)
     dearest = np.zeros(len(lots))
     np.maximum.at(dearest, lines.lot, lines.price + (bids.lump_sum / size)[lines.bid])
-    notes.append(
-        "Where new bids replace old ones, a lot with no reserve gets one at twice its dearest "
-        "opening unit price, as bidders may leave it uncovered."
-    )
-    rows = [
-        {"reserve": round(2 * price, 2), **row}
-        if (price := dearest[lots.names.find(row["lot"])])
-        else row
-        for row in tender.tables["lots"]
-    ]
-    return replace(tender, tables={**tender.tables, "lots": rows})
+    bare = np.flatnonzero(np.isnan(lots.reserve) & (dearest > 0)).tolist()
+    return {lots.names[lot]: round(2 * float(dearest[lot]), 2) for lot in bare}
