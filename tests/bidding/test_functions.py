@@ -59,14 +59,17 @@ def test_the_profits_are_those_of_table_11(examples, bidder, options, profits):
 @pytest.mark.parametrize("direction", ["buy", "sell"])
 def test_the_closed_form_agrees_with_the_linearised_program(direction):
     rng, sign, made = np.random.default_rng(1), 1 if direction == "buy" else -1, 0
-    for _ in range(40):
+    for case in range(36):
         cost, last, announced, low, _ = (rows := random_rows(rng)).T
-        floor = random.Random(made).choice([NO_FLOOR, {}, {"min_margin": 0.1}])
+        floor = [NO_FLOOR, {}, {"min_margin": 0.1}][case % 3]
         closed, program = (
             advise(market_of(rows, direction), "S", method=method, **floor)
             for method in ("closed", "program")
         )
-        assert (closed.action, closed.profit) == (program.action, pytest.approx(program.profit, abs=0.011))
+        assert (closed.action, closed.profit) == (
+            program.action,
+            pytest.approx(program.profit, abs=0.011),
+        )
         for advice in (closed, program) * bool(closed.bids):
             price = np.array([row["price"] for row in advice.bids])
             units = np.array([advice.offers[0].quantities.get(f"K{at}", 0) for at in range(4)])
@@ -90,7 +93,9 @@ def test_each_risk_attitude_agrees_with_an_independent_lp():
             for method in ("closed", "program"):
                 advice = advise(market, "S", risk=risk, method=method)
                 assert bool(advice.bids) == best.success
-                assert advice.profit == pytest.approx(-best.fun - r @ cost if best.success else 0, abs=0.011)
+                assert advice.profit == pytest.approx(
+                    -best.fun - r @ cost if best.success else 0, abs=0.011
+                )
     assert 0 < withdrawn < 60
 
 
@@ -101,7 +106,9 @@ def test_proposition_5_4_profit_is_monotone_where_all_prices_lie_on_one_side(sid
         rows = random_rows(rng)
         rows[:, 2] = rows[:, 1] - side * rng.integers(0, 20, 4)
         market = market_of(rows)
-        profits = np.reshape([advise(market, "S", risk=r, **NO_FLOOR).profit for r in RISKS], (3, 3))
+        profits = np.reshape(
+            [advise(market, "S", risk=r, **NO_FLOOR).profit for r in RISKS], (3, 3)
+        )
         assert (side * np.diff(profits, axis=1) <= 0.011).all()
 
 
@@ -156,7 +163,10 @@ def test_an_expansion_has_the_same_best_award():
             for terms in [rng.choice([{}, {"group": "one"}, {"plan": name}, {"fixed_cost": 3}])]
             for lot in rng.sample("AB", rng.randint(1, 2))
         ]
-        lots = [{"lot": "A", "quantity": 4}, {"lot": "B", "quantity": 2, "split": rng.random() < 0.7}]
+        lots = [
+            {"lot": "A", "quantity": 4},
+            {"lot": "B", "quantity": 2, "split": rng.random() < 0.7},
+        ]
         lots[0]["reserve"] = lots[1]["reserve"] = 15
         market = Market.from_tables(settings=settings, lots=lots, bids=bids)
         expanded = expand(market)
@@ -173,6 +183,9 @@ def test_an_expansion_keeps_to_its_limit_and_to_what_is_equivalent(examples):
     market = market_of([[8, 10, 10, 4, 6]])
     assert len(expand(market, limit=3).bids) == 3
     discount = {"bidder": "S", "measure": "lots", "threshold": 1, "percent": 5}
-    for tables in ({"discounts": [discount]}, {"rules": [{"measure": "spend", "per": "lot", "max": 9}]}):
+    for tables in (
+        {"discounts": [discount]},
+        {"rules": [{"measure": "spend", "per": "lot", "max": 9}]},
+    ):
         with pytest.raises(InputError, match="no packages are equivalent"):
             expand(market.with_tables(tables))

@@ -35,7 +35,9 @@ def random_case(rng, scenarios=("",)):
         for name in scenarios
         for lot in LOTS
     ]
-    units = {lot: rng.randint(max(low, 1), high) for lot, _, low, high, _ in costs[: rng.randint(1, 3)]}
+    units = {
+        lot: rng.randint(max(low, 1), high) for lot, _, low, high, _ in costs[: rng.randint(1, 3)]
+    }
     return costs, prices, [(units, round(sum(units.values()) * rng.uniform(7, 14), 2))]
 
 
@@ -82,7 +84,9 @@ def by_listing(costs, prices, last, sign, keep, floor):
 def test_the_next_bids_are_those_of_table_7(examples, bidder, lots, price):
     market = lotwise.read(examples / "eleven-suppliers.json")
     advice = advise(market, bidder)
-    assert advice.packages == ({"bidder": bidder, "lots": lots, "price": pytest.approx(price, abs=0.15)},)
+    assert advice.packages == (
+        {"bidder": bidder, "lots": lots, "price": pytest.approx(price, abs=0.15)},
+    )
     assert len(market.with_tables(advice.tables).bids) == 12
     rivals = [name for name in market.bidders.names if name != bidder]
     assert advise(market.without(*rivals), bidder) == advice
@@ -104,7 +108,9 @@ def test_closed_form_program_and_listing_agree(direction, scenarios):
         expected = by_listing(*case, 1 if direction == "buy" else -1, keep, floor)
         bids += expected is not None
         for method in ("closed", "program"):
-            advice = advise(market_of(*case, direction), "S", keep_lots=keep, method=method, **floor)
+            advice = advise(
+                market_of(*case, direction), "S", keep_lots=keep, method=method, **floor
+            )
             assert advice.action == ("withdraw" if expected is None else "bid")
             assert advice.profit == pytest.approx(expected or 0, abs=0.011)
     assert 5 < bids < 30
@@ -121,7 +127,9 @@ def test_proposition_4_4_keeping_lots_earns_no_more_if_some_lot_gains():
     for _ in range(100):
         costs, prices, last = random_case(rng)
         if any(prices[row[0]] > row[1] for row in costs):
-            free, kept = (advise(market_of(costs, prices, last), "S", keep_lots=k) for k in (False, True))
+            free, kept = (
+                advise(market_of(costs, prices, last), "S", keep_lots=k) for k in (False, True)
+            )
             assert kept.profit <= free.profit
             lower += kept.profit < free.profit
             if kept.packages:

@@ -88,7 +88,9 @@ def test_a_price_cut_cannot_escape_a_discount(auction_of, play):
 
 
 def test_the_last_award_stands_where_a_price_cut_breaks_a_rule(auction_of, play):
-    auction = auction_of({"A": 1, "B": 1}, rules=[{"measure": "spend_share", "per": "bidder", "max": 0.5}])
+    auction = auction_of(
+        {"A": 1, "B": 1}, rules=[{"measure": "spend_share", "per": "bidder", "max": 0.5}]
+    )
     play(auction, X={"A": 10}, Y={"B": 10})
     award = play(auction, X={"A": 9})
     assert (award.total, lotwise.verify(auction.market, award)) == (20, [])
@@ -125,8 +127,19 @@ def random_tables(rng):
             for at, lots in enumerate(rng.sample(["A*2; C", "A*3; B*1", "B*3"], rng.randint(0, 2)))
         ],
     }
-    discount = {"measure": rng.choice(["spend", "lots"]), "threshold": rng.choice([2, 30]), "percent": 5}
-    extras = [{}, {}, {}, {"fixed_cost": rng.randint(0, 4)}, {"max_bids": 2}, {"discounts": [discount]}]
+    discount = {
+        "measure": rng.choice(["spend", "lots"]),
+        "threshold": rng.choice([2, 30]),
+        "percent": 5,
+    }
+    extras = [
+        {},
+        {},
+        {},
+        {"fixed_cost": rng.randint(0, 4)},
+        {"max_bids": 2},
+        {"discounts": [discount]},
+    ]
     return tables | rng.choice(extras)
 
 
@@ -135,7 +148,9 @@ def test_the_objective_never_worsens_and_nobody_wins_more_than_it_offered(auctio
     rng, offered = random.Random(seed), Counter()
     settings = [{}, {"coverage": "at_least"}, {"direction": "sell"}][seed % 3]
     sign, reserve = (-1, 2) if "direction" in settings else (1, 30)
-    lots = [{"lot": k, "quantity": q, "reserve": reserve} for k, q in zip("ABC", (9, 6, 1), strict=True)]
+    lots = [
+        {"lot": k, "quantity": q, "reserve": reserve} for k, q in zip("ABC", (9, 6, 1), strict=True)
+    ]
     auction = auction_of(lots, settings=settings)
     for _ in range(5):
         auction.open()

@@ -8,7 +8,16 @@ import pytest
 
 import lotwise
 from lotwise import InputError
-from lotwise.rounds import Auction, AuctionFormat, Job, OutOfTurn, apply, check_history, decide, replay
+from lotwise.rounds import (
+    Auction,
+    AuctionFormat,
+    Job,
+    OutOfTurn,
+    apply,
+    check_history,
+    decide,
+    replay,
+)
 
 BID = {"bids": [{"lot": "A", "price": 5}]}
 
@@ -99,10 +108,14 @@ def test_each_ending(auction_of, play, format, rounds, reason):
 
 
 def test_the_end_brings_payments_and_shares(examples, play):
-    auction = Auction(lotwise.read(examples / "three-buyers.json"), {"name": "sealed", "share": "max-gain"})
+    auction = Auction(
+        lotwise.read(examples / "three-buyers.json"), {"name": "sealed", "share": "max-gain"}
+    )
     assert play(auction).shares is None
     assert sum(auction.end().shares.buyers.values()) == pytest.approx(591.04)
-    auction = Auction(lotwise.read(examples / "threshold.json"), {"name": "sealed", "payments": "core"})
+    auction = Auction(
+        lotwise.read(examples / "threshold.json"), {"name": "sealed", "payments": "core"}
+    )
     play(auction)
     assert "awards" not in auction.feedback("B2")
     assert [winner.payment for winner in auction.end().bidders] == [67.5, 32.5]

@@ -15,7 +15,12 @@ from lotwise.rounds import Auction, OutOfTurn, PriceFault
 @pytest.mark.parametrize("improvement", ["decrement", "prices", "competitive"])
 def test_a_refused_bid_is_told_the_very_price_that_passes(auction_of, play, direction, improvement):
     rng, sign, refusals = random.Random(1), 1 if direction == "buy" else -1, 0
-    format = {"improvement": improvement, "decrement": 0.25, "decrement_percent": 2, "bids": "replace"}
+    format = {
+        "improvement": improvement,
+        "decrement": 0.25,
+        "decrement_percent": 2,
+        "bids": "replace",
+    }
     format |= {"feedback": ["prices"], "prices": "lagrangian"}
     auction = auction_of({"A": 4, "B": 4}, format, settings={"direction": direction})
 
@@ -30,7 +35,9 @@ def test_a_refused_bid_is_told_the_very_price_that_passes(auction_of, play, dire
     own = package | {"bids": single["bids"] + function["bids"]}
     play(auction, X=own, Y={"A": 20, "B": 20}, Z={"A": 20.5, "B": 20.5})
     auction.open()
-    for sent in (each for _ in range(8) for each in tables(round(20 + sign * rng.uniform(2.7, 6), 2))):
+    for sent in (
+        each for _ in range(8) for each in tables(round(20 + sign * rng.uniform(2.7, 6), 2))
+    ):
         try:
             auction.submit("X", sent)
         except InputError as error:
@@ -38,7 +45,9 @@ def test_a_refused_bid_is_told_the_very_price_that_passes(auction_of, play, dire
             for step in (0.01, 0):
                 for fault in error.faults:
                     assert isinstance(fault, PriceFault)
-                    sent[fault.place.table][fault.place.row - 1]["price"] = fault.price + sign * step
+                    sent[fault.place.table][fault.place.row - 1]["price"] = (
+                        fault.price + sign * step
+                    )
                 if step:
                     with pytest.raises(InputError, match="would pass"):
                         auction.submit("X", sent)
@@ -55,7 +64,9 @@ def test_an_unchanged_bid_needs_no_improvement_and_a_new_group_is_no_way_round(a
         auction.submit("X", {"bids": [{"lot": "A", "price": 4.5, "group": "new"}]})
 
 
-@pytest.mark.parametrize("options", [{}, {"keep_lots": False}, {"risk": "R22"}, {"form": "packages"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"keep_lots": False}, {"risk": "R22"}, {"form": "packages"}]
+)
 def test_advice_passes_the_competitiveness_rule(examples, play, options):
     market = lotwise.read(examples / "price-functions.json")
     auction = Auction(market, "lagrangian")
@@ -95,7 +106,13 @@ def secretive_auction(**format):
             for lot, reserve in (("A", 987.65), ("B", 987.65), ("C", 55.55))
         ],
         packages=[
-            {"bidder": "Rival", "bid": "Stealth", "lots": "A; B", "price": 171.17, "group": "Masked"},
+            {
+                "bidder": "Rival",
+                "bid": "Stealth",
+                "lots": "A; B",
+                "price": 171.17,
+                "group": "Masked",
+            },
             {"bidder": "Me", "lots": "A", "price": 100},
             {"bidder": "Me", "lots": "B", "price": 110},
             {"bidder": "Me", "lots": "C", "price": 120},
@@ -105,20 +122,35 @@ def secretive_auction(**format):
     return Auction(market, {"feedback": ["wins", "rank", "prices", "levels"], **format})
 
 
-SECRETS = ("rival", "stealth", "masked", "171.17", "987.65", "55.55", "4321", "hush", "covert", "veiled")
+SECRETS = (
+    "rival",
+    "stealth",
+    "masked",
+    "171.17",
+    "987.65",
+    "55.55",
+    "4321",
+    "hush",
+    "covert",
+    "veiled",
+)
 
 
-@pytest.mark.parametrize("prices", ["linear", "nonlinear", "reduced", "cuts", "marginal", "lagrangian"])
+@pytest.mark.parametrize(
+    "prices", ["linear", "nonlinear", "reduced", "cuts", "marginal", "lagrangian"]
+)
 def test_no_feedback_holds_a_rivals_name_or_bid_or_a_reserve(play, prices):
     auction = secretive_auction(prices=prices)
     play(auction)
     told = [auction.feedback("Me"), auction.bids("Me")]
     auction.end()
-    text = json.dumps([*told, auction.feedback("Me")], allow_nan=False).lower()
+    told.append(auction.feedback("Me"))
+    # Prices add up to the winning bids by design, so they are searched for all else.
+    vectors = [*told[0].pop("prices"), *told[2].pop("prices")]
+    assert all(set(vector) <= {"A", "B"} and 987.65 not in vector.values() for vector in vectors)
+    text = json.dumps(told, allow_nan=False).lower()
     assert told[0]["ranks"] == {"A": 1, "B": 1, "C": 1}
     assert [each["winning_level"] for each in told[0]["levels"]] == [61.17, 71.17, None]
-    # A vector may put a winning package's whole price on one lot: that is what prices are.
-    text = text.replace("171.17", "") if 171.17 in (p for v in told[0]["prices"] for p in v.values()) else text
     assert [secret for secret in SECRETS if secret in text] == []
 
 

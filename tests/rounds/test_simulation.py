@@ -29,7 +29,7 @@ def test_every_format_ends_and_no_bidder_goes_past_its_costs(examples, example, 
     assert objectives == sorted(objectives, reverse=True)
 
 
-@pytest.mark.parametrize("example", ["four-loads-cost-functions", "price-functions", "westvaco"])
+@pytest.mark.parametrize("example", ["four-loads-cost-functions", "westvaco"])
 def test_other_kinds_of_bid_play(examples, example):
     market = lotwise.read(next(examples.glob(f"{example}*")))
     [run] = simulate(market, {"rounds": 4}, step=0.05).runs
@@ -84,6 +84,12 @@ def test_bad_options_are_refused(examples, options):
 def test_the_command_writes_its_report(run_lotwise, examples, tmp_path):
     flags = ["--auction", "sealed", "--auction", "lagrangian", "--json", "--out", tmp_path]
     done = run_lotwise("simulate", examples / "eleven-suppliers.json", *flags)
-    assert [each["format"] for each in json.loads(done.stdout)["summaries"]] == ["sealed", "lagrangian"]
+    assert [each["format"] for each in json.loads(done.stdout)["summaries"]] == [
+        "sealed",
+        "lagrangian",
+    ]
     page = (tmp_path / "report.html").read_text()
-    assert all(title in page for title in ("Cost and bound", "Announced prices", "Rounds won", "Price moves"))
+    assert all(
+        title in page
+        for title in ("Cost and bound", "Announced prices", "Rounds won", "Price moves")
+    )

@@ -134,7 +134,11 @@ def _play(plan: _Plan, task: tuple[str, int]) -> tuple[Run, list[str]]:
         state, refused = _bid(apply(state, decide.open_round(state, at=at)), bidders, at)
         at = state.deadline or at
         state = _cleared(apply(state, decide.close(state, at=at)), options, at)
-        if rounds and rounds[-1].total is not None and state.results[-1].award.status == "infeasible":
+        if (
+            rounds
+            and rounds[-1].total is not None
+            and state.results[-1].award.status == "infeasible"
+        ):
             state = apply(state, decide.amend(state, at=at, reserves=_fallback_reserves(start)))
             state = _cleared(apply(state, decide.clear_again(state, at=at)), options, at)
             notes.append(_UNCOVERED)
