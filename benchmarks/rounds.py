@@ -64,8 +64,16 @@ def table_8():
             ("Cost since round 2", f"{second.cost:+.1%}", "+2.1%"),
             ("Winners' profit since round 1", f"{first.profit:+.1f}", "+168.5"),
             ("Winners' profit since round 2", f"{second.profit:+.1f}", "+12.8"),
-            ("Prices that rose / fell / stayed since round 1", moves(first.prices), "55% / 30% / 15%"),
-            ("Prices that rose / fell / stayed since round 2", moves(second.prices), "18% / 8% / 70%"),
+            (
+                "Prices that rose / fell / stayed since round 1",
+                moves(first.prices),
+                "55% / 30% / 15%",
+            ),
+            (
+                "Prices that rose / fell / stayed since round 2",
+                moves(second.prices),
+                "18% / 8% / 70%",
+            ),
             ("Efficiency", f"{summary.efficiency:.1%}", "not given"),
         ],
     )
@@ -80,7 +88,9 @@ def timed(market):
 def of_size(suppliers, functions, lots, packages):
     """The first market of the class with no more packages than the thesis's had."""
     for seed in range(100_000):
-        market = generate("price-functions", seed=seed, bidders=suppliers, functions=functions, lots=lots)
+        market = generate(
+            "price-functions", seed=seed, bidders=suppliers, functions=functions, lots=lots
+        )
         try:
             return market, expand(market, limit=packages)
         except lotwise.InputError:
@@ -98,11 +108,21 @@ def table_10():
             assert long.total == short.total or not proven
             same = "yes" if long.total == short.total else f"{long.total} when stopped"
             ratios = f"{'' if proven else 'over '}{slow / quick:.1f}", ratio
-            yield (size, f"{len(expanded.bids):,}", short.total, same, f"{quick:.3f}", f"{slow:.2f}", *ratios)
+            yield (
+                size,
+                f"{len(expanded.bids):,}",
+                short.total,
+                same,
+                f"{quick:.3f}",
+                f"{slow:.2f}",
+                *ratios,
+            )
 
     for market in of_size(2, 2, 3, 1000):  # imports and compiling are not the subject
         timed(market)
-    print("Table 10: price functions against their expansion. Target: the same total, far faster.\n")
+    print(
+        "Table 10: price functions against their expansion. Target: the same total, far faster.\n"
+    )
     header = ("Suppliers, functions, lots", "Packages", "Total", "Same total", "Functions, s")
     show((*header, "Packages, s", "Ratio", "Thesis's ratio"), rows())
 
@@ -115,7 +135,8 @@ def table_14():
         prices = lotwise.solve(market, prices="lagrangian").prices.vectors[0].lots
         for bidder in ("S1", "S2"):
             divisible, whole = (
-                advise(market, bidder, prices=prices, form=form) for form in ("functions", "packages")
+                advise(market, bidder, prices=prices, form=form)
+                for form in ("functions", "packages")
             )
             [package] = whole.offers
             unit = {row["lot"]: row["price"] for row in divisible.bids if row["bid"] == package.bid}

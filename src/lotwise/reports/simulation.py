@@ -196,13 +196,14 @@ def _growth(simulation: Simulation, money: str) -> Section:
     each_run = Table(
         "Runs",
         [
-            *_columns(format="text", seed="text", rounds="count", efficiency="percent"),
+            *_columns(format="text", seed="text", rounds="count", settled="count"),
+            Column("Efficiency", "percent"),
             *(Column(f"{money} since {since}", "percent") for since in (1, 2)),
             *(Column(f"Profit since {since}", "money") for since in (1, 2)),
         ],
         [
             [
-                *(run.format, str(run.seed), len(run.rounds), run.rounds[-1].efficiency),
+                *(run.format, str(run.seed), len(run.rounds), run.settled, run.rounds[-1].efficiency),
                 *[*(growth.cost for growth in run.growth), None, None][:2],
                 *[*(growth.profit for growth in run.growth), None, None][:2],
             ]

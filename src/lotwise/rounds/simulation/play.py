@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -134,11 +135,7 @@ def _play(plan: _Plan, task: tuple[str, int]) -> tuple[Run, list[str]]:
         state, refused = _bid(apply(state, decide.open_round(state, at=at)), bidders, at)
         at = state.deadline or at
         state = _cleared(apply(state, decide.close(state, at=at)), options, at)
-        if (
-            rounds
-            and rounds[-1].total is not None
-            and state.results[-1].award.status == "infeasible"
-        ):
+        if format.bids == "replace" and _lost_cover(state, start):
             state = apply(state, decide.amend(state, at=at, reserves=_fallback_reserves(start)))
             state = _cleared(apply(state, decide.clear_again(state, at=at)), options, at)
             notes.append(_UNCOVERED)
@@ -151,6 +148,7 @@ def _play(plan: _Plan, task: tuple[str, int]) -> tuple[Run, list[str]]:
         format=label,
         seed=seed,
         ended=ended,
+        settled=_settled(rounds),
         optimum=truth.best.objective,
         optimum_proven=truth.best.status == "optimal",
         paid=None if None in payments or not payments else round(sum(filter(None, payments)), 6),
@@ -158,6 +156,12 @@ def _play(plan: _Plan, task: tuple[str, int]) -> tuple[Run, list[str]]:
         growth=tuple(Growth.between(first, rounds[-1]) for first in rounds[:-1][:2]),
     )
     return run, notes
+
+
+def _settled(rounds: list[Round]) -> int:
+    """The first round that repeats the objective for good, or else the last round."""
+    moves = [now.round for was, now in pairwise(rounds) if was.objective != now.objective]
+    return min(max(moves, default=1) + 1, len(rounds))
 
 
 def _bidder(
@@ -225,6 +229,17 @@ def _relaxed_bound(result: Result) -> float | None:
     relaxed = LinearProgram(model.program).solve(result.format.time_limit)
     sign = model.market.settings.sign
     return round(sign * relaxed.objective, 6) if relaxed.status == "optimal" else award.bound
+
+
+def _lost_cover(state: State, opening: Market) -> bool:
+    """Whether a lot that must be filled, and was in the first round, no longer can be."""
+    first, award = state.results[0].award, state.results[-1].award
+    if opening.settings.selling or not first.found or award.allow_shortfall:
+        return False
+    lots = state.tender.market.lots
+    needed = np.isnan(lots.reserve) & opening.bid_on
+    dropped = any(needed[lots.names.find(each.lot)] for each in award.unawarded)
+    return bool(needed.any()) and (dropped or award.status == "infeasible")
 
 
 def _fallback_reserves(opening: Market) -> dict[str, float | None]:

@@ -60,11 +60,15 @@ class Growth:
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One auction. `optimum` is the objective of the best award at true costs."""
+    """One auction. `optimum` is the objective of the best award at true costs.
+
+    `settled` is the thesis's stabilisation round, the first that repeats the objective for good.
+    """
 
     format: str
     seed: int
     ended: str
+    settled: int
     optimum: float | None
     optimum_proven: bool
     paid: float | None
@@ -111,6 +115,7 @@ class Summary:
     runs: int
     awarded: int
     rounds: float
+    settled: float
     objective: float | None
     paid: float | None
     profit: float | None
@@ -128,6 +133,7 @@ class Summary:
             runs=len(runs),
             awarded=sum(last.objective is not None for last in lasts),
             rounds=statistics.fmean(len(run.rounds) for run in runs),
+            settled=statistics.fmean(run.settled for run in runs),
             objective=mean(last.objective for last in lasts),
             paid=mean(run.paid for run in runs),
             profit=mean(last.profit for last in lasts),

@@ -9,38 +9,41 @@ import numpy as np
 from lotwise.samples._lanes import numbered
 
 
-def tables(rng: np.random.Generator, *, lots: int = 3, bidders: int = 11) -> dict[str, Any]:
+def tables(
+    rng: np.random.Generator, *, lots: int = 3, bidders: int = 11, quantity: int = 0
+) -> dict[str, Any]:
     """The class of section 4.7 of Mansouri's thesis (2014).
 
-    The thesis draws opening bids from CATS, and scales costs by the first round's multipliers. Here
-    each supplier opens with one package near the lots' usual prices, which also scale its costs.
-    So, as there, some opening bids are below cost. The reserve is twice the usual price.
+    Costs are 0.5 to 1.5 times the first round's multipliers, so some opening bids are below cost.
+    The thesis draws those bids from CATS; here each supplier has one, near the lots' usual prices.
+    The reserve is twice the usual price. `quantity` 0 means 20 to 40 units, as far as they are bid.
     """
+    from scipy.optimize import linprog
+
     usual = rng.uniform(8, 13, lots)
+    units = rng.integers(1, 16, (bidders, lots))
+    units *= rng.permuted(np.arange(lots) < rng.integers(1, lots + 1, (bidders, 1)), axis=1)
+    prices = np.round(units @ usual * rng.uniform(0.8, 1.3, bidders), 2)
+    needed = np.full(lots, quantity) if quantity else rng.integers(20, 41, lots)
+    needed = np.minimum(needed, units.sum(axis=0))
+    duals = -linprog(prices, -units.T, -needed, bounds=(0, 1)).ineqlin.marginals
+    level = np.where((duals > 0) & (duals < 2 * usual), duals, usual)
+    cost = np.round(level * rng.uniform(0.5, 1.5, units.shape), 2)
+    least = rng.integers(1, np.clip(units, 1, 5) + 1)
+    most = rng.integers(np.maximum(units, 6), 16)
     lot_names, names = numbered("K", lots), numbered("S", bidders)
-    packages, costs, offered = [], [], np.zeros(lots)
-    for name in names:
-        chosen = rng.choice(lots, rng.integers(1, lots + 1), replace=False)
-        units = np.zeros(lots, dtype=int)
-        units[chosen] = rng.integers(1, 16, len(chosen))
-        offered += units
-        content = "; ".join(f"{lot}*{q}" for lot, q in zip(lot_names, units, strict=True) if q)
-        price = round(float(usual @ units * rng.uniform(0.8, 1.3)), 2)
-        packages.append({"bidder": name, "group": "one", "lots": content, "price": price})
-        costs += [
-            {
-                "bidder": name,
-                "lot": lot,
-                "cost": round(float(level * rng.uniform(0.5, 1.5)), 2),
-                "min_quantity": int(rng.integers(1, min(5, max(q, 1)) + 1)),
-                "max_quantity": int(rng.integers(max(6, q), 16)),
-            }
-            for lot, level, q in zip(lot_names, usual, units.tolist(), strict=True)
-        ]
-    needed = np.minimum(rng.integers(20, 41, lots), np.maximum(offered // 2, 1))
+    contents = [
+        "; ".join(f"{lot}*{q}" for lot, q in zip(lot_names, row, strict=True) if q) for row in units
+    ]
     return {
         "settings": {"name": "Iterative purchase (synthetic)", "coverage": "at_least"},
         "lots": {"lot": lot_names, "quantity": needed, "reserve": np.round(2 * usual, 2)},
-        "packages": packages,
-        "costs": costs,
+        "packages": {"bidder": names, "group": ["one"] * bidders, "lots": contents, "price": prices},
+        "costs": {
+            "bidder": [name for name in names for _ in lot_names],
+            "lot": list(lot_names) * bidders,
+            "cost": cost.ravel(),
+            "min_quantity": least.ravel(),
+            "max_quantity": most.ravel(),
+        },
     }
