@@ -2,12 +2,15 @@
 
     python -m benchmarks.rounds [8] [10] [14]
 
-All three take about two minutes. Only Table 10 is timed.
+All three take under three minutes. Only Table 10 is timed.
 """
 
+import math
 import statistics
 import sys
 import time
+from dataclasses import replace
+from functools import partial
 
 import lotwise
 from lotwise.bidding import advise, expand
@@ -34,7 +37,7 @@ TABLE_10 = {
     (4, 5, 5): (76912, 506.74),
     (5, 5, 5): (81876, 856.05),
 }
-SECONDS_EACH = 10
+SECONDS_EACH = 8
 
 
 def show(header, rows):
@@ -44,39 +47,39 @@ def show(header, rows):
     print()
 
 
-def iterative(seed):
-    return generate("iterative", seed=seed)
+def iterative(quantity, seed):
+    return generate("iterative", seed=seed, quantity=quantity)
 
 
 def table_8():
-    [summary] = simulate(iterative, "lagrangian", seeds=20).summaries
-    first, second = summary.growth
+    """The thesis states a demand of 20 to 40, but its worked auction (Table 7) has 15."""
 
-    def moves(growth):
-        return " / ".join(f"{x:.0%}" for x in (growth.rose, growth.fell, growth.stayed))
+    def column(quantity):
+        [summary] = simulate(partial(iterative, quantity), "lagrangian", seeds=20).summaries
+        moves = [growth.prices for growth in summary.growth]
+        return [
+            f"{summary.settled:.1f}",
+            f"{summary.rounds:.1f}",
+            *(f"{growth.cost:+.1%}" for growth in summary.growth),
+            *(f"{growth.profit:+.1f}" for growth in summary.growth),
+            *(f"{each.rose:.0%} / {each.fell:.0%} / {each.stayed:.0%}" for each in moves),
+            f"{summary.efficiency:.0%}",
+        ]
 
-    print("Tables 8 and 9: 20 auctions. Target: about 4 rounds to settle.\n")
-    show(
-        ("Mean", "lotwise", "Thesis"),
-        [
-            ("Rounds to settle", f"{summary.rounds:.1f}", 4),
-            ("Cost since round 1", f"{first.cost:+.1%}", "+15.4%"),
-            ("Cost since round 2", f"{second.cost:+.1%}", "+2.1%"),
-            ("Winners' profit since round 1", f"{first.profit:+.1f}", "+168.5"),
-            ("Winners' profit since round 2", f"{second.profit:+.1f}", "+12.8"),
-            (
-                "Prices that rose / fell / stayed since round 1",
-                moves(first.prices),
-                "55% / 30% / 15%",
-            ),
-            (
-                "Prices that rose / fell / stayed since round 2",
-                moves(second.prices),
-                "18% / 8% / 70%",
-            ),
-            ("Efficiency", f"{summary.efficiency:.1%}", "not given"),
-        ],
-    )
+    thesis = {
+        "Rounds until the cost settles": 4,
+        "Rounds until no bid changes": "not given",
+        "Cost since round 1": "+15.4%",
+        "Cost since round 2": "+2.1%",
+        "Winners' profit since round 1": "+168.5",
+        "Winners' profit since round 2": "+12.8",
+        "Prices that rose / fell / stayed since round 1": "55% / 30% / 15%",
+        "Prices that rose / fell / stayed since round 2": "18% / 8% / 70%",
+        "Efficiency": "not given",
+    }
+    print("Tables 8 and 9: means of 20 auctions. Target: about 4 rounds to settle.\n")
+    rows = zip(thesis, column(15), column(0), thesis.values(), strict=True)
+    show(("Measure", "Demand 15", "Demand 20 to 40", "Thesis"), rows)
 
 
 def timed(market):
@@ -98,33 +101,44 @@ def of_size(suppliers, functions, lots, packages):
     raise RuntimeError("no market of this class is small enough")
 
 
-def table_10():
-    def rows():
-        for size, (packages, ratio) in TABLE_10.items():
-            market, expanded = of_size(*size, packages)
-            (short, quick), (long, slow) = timed(market), timed(expanded)
-            proven = long.status == "optimal"
-            assert short.status == "optimal"
-            assert long.total == short.total or not proven
-            same = "yes" if long.total == short.total else f"{long.total} when stopped"
-            ratios = f"{'' if proven else 'over '}{slow / quick:.1f}", ratio
-            yield (
-                size,
-                f"{len(expanded.bids):,}",
-                short.total,
-                same,
-                f"{quick:.3f}",
-                f"{slow:.2f}",
-                *ratios,
-            )
+def as_packages(award, expanded):
+    """An award of price functions, with each named as the package that it comes to."""
+    lots = expanded.lots.names
+    won = {(line.bidder, line.lot): line.quantity for line in award.awards}
+    lines = [
+        replace(
+            line,
+            bid=f"{line.bid} ({', '.join(str(won.get((line.bidder, lot), 0)) for lot in lots)})",
+            amount=None,
+        )
+        for line in award.awards
+    ]
+    return replace(award, awards=tuple(lines))
 
+
+def compared(size, packages, ratio):
+    market, expanded = of_size(*size, packages)
+    (short, quick), (long, slow) = timed(market), timed(expanded)
+    proven = long.status == "optimal"
+    assert short.status == "optimal"
+    assert lotwise.verify(expanded, as_packages(short, expanded)) == []
+    assert long.total == short.total if proven else (long.total or math.inf) >= short.total
+    times = f"{quick:.3f}", f"{slow:.2f}", f"{'' if proven else 'over '}{slow / quick:.0f}"
+    same = "proven" if proven else "audited"
+    return size, f"{len(expanded.bids):,}", short.total, same, *times, ratio
+
+
+def table_10():
     for market in of_size(2, 2, 3, 1000):  # imports and compiling are not the subject
         timed(market)
+    print("Table 10: price functions against their expansion. Target: the same total, far faster.")
     print(
-        "Table 10: price functions against their expansion. Target: the same total, far faster.\n"
+        f"Where the packages are not solved in {SECONDS_EACH} s, the functions' award is audited as "
+        "an award of packages, and the search found none better.\n"
     )
     header = ("Suppliers, functions, lots", "Packages", "Total", "Same total", "Functions, s")
-    show((*header, "Packages, s", "Ratio", "Thesis's ratio"), rows())
+    rows = (compared(size, *thesis) for size, thesis in TABLE_10.items())
+    show((*header, "Packages, s", "Ratio", "Thesis's ratio"), rows)
 
 
 def table_14():

@@ -203,7 +203,13 @@ def _growth(simulation: Simulation, money: str) -> Section:
         ],
         [
             [
-                *(run.format, str(run.seed), len(run.rounds), run.settled, run.rounds[-1].efficiency),
+                *(
+                    run.format,
+                    str(run.seed),
+                    len(run.rounds),
+                    run.settled,
+                    run.rounds[-1].efficiency,
+                ),
                 *[*(growth.cost for growth in run.growth), None, None][:2],
                 *[*(growth.profit for growth in run.growth), None, None][:2],
             ]

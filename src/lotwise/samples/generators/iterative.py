@@ -38,7 +38,12 @@ def tables(
     return {
         "settings": {"name": "Iterative purchase (synthetic)", "coverage": "at_least"},
         "lots": {"lot": lot_names, "quantity": needed, "reserve": np.round(2 * usual, 2)},
-        "packages": {"bidder": names, "group": ["one"] * bidders, "lots": contents, "price": prices},
+        "packages": {
+            "bidder": names,
+            "group": ["one"] * bidders,
+            "lots": contents,
+            "price": prices,
+        },
         "costs": {
             "bidder": [name for name in names for _ in lot_names],
             "lot": list(lot_names) * bidders,
