@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -110,7 +111,7 @@ class Auction:
 
     def bids(self, bidder: str) -> dict[str, Any]:
         """What the bidder has `submitted` in this round, and all of its bids that are `standing`."""
-        return own_bids(self.state, bidder)
+        return copy.deepcopy(own_bids(self.state, bidder))
 
     def amend(
         self,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,11 @@ OWN_TERMS = ("fixed_cost", "max_bids")
 BID_TABLES = tuple(name for name, spec in TABLES.items() if spec.by_bidder)
 
 
-@dataclass(frozen=True, slots=True)
-class Bid:
-    """A unit bid or a package. `records` are its rows' numbers in the submission it came in."""
+class Bid(NamedTuple):
+    """A unit bid or a package. `records` are its rows' numbers in the submission it came in.
+
+    A tuple, as there may be hundreds of thousands to make and to pickle.
+    """
 
     name: str
     table: str

@@ -46,7 +46,7 @@ def _replace(old: Book, sent: Book) -> Carried:
     known = {(bid.shape, bid.money): bid for bid in old.bids}
     earlier = [known.get((bid.shape, bid.money)) for bid in sent.bids]
     pairs = list(zip(sent.bids, earlier, strict=True))
-    bids = tuple(replace(bid, at=was.at) if was else bid for bid, was in pairs)
+    bids = tuple(bid._replace(at=was.at) if was else bid for bid, was in pairs)
     book = Book(bids, sent.others, {**old.terms, **sent.terms}, held=old.held)
     return Carried(book, tuple(bid for bid, was in pairs if was is None))
 
@@ -159,4 +159,4 @@ def _unique_names(standing: dict[str, Bid], changed: Iterable[Bid]) -> dict[str,
 
 
 def _named(bid: Bid, name: str) -> Bid:
-    return bid if bid.name == name else replace(bid, name=name)
+    return bid if bid.name == name else bid._replace(name=name)

@@ -159,11 +159,14 @@ def _eligible(state: State) -> dict[str, frozenset[int]]:
     if state.format.activity is None:
         return {}
     find = state.tender.market.lots.names.find
-    return {
-        name: book.fresh | {find(lot) for _, lot in book.held}
-        for name, book in state.books.items()
-        if book or name in state.eligible
-    }
+    eligible = {}
+    for name, book in state.books.items():
+        before, fresh = state.eligible.get(name), book.fresh
+        if before is not None and state.format.activity == "lots":
+            fresh &= before  # better terms for all its bids do not reopen a lot
+        if book or before is not None:
+            eligible[name] = fresh | {find(lot) for _, lot in book.held}
+    return eligible
 
 
 def _amended(state: State, event: Event) -> State:

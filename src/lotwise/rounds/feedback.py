@@ -109,12 +109,15 @@ def _reduced_costs(result: Result, name: str) -> list[dict[str, Any]]:
 
 
 def _levels(result: Result, name: str) -> list[dict[str, Any]]:
-    hidden = _touching(result, name, result.at_reserve)
+    hidden, find = _touching(result, name, result.at_reserve), result.tender.market.lots.names.find
     return [
         {
             "bid": each.bid,
             "price": each.price,
-            "winning_level": None if each.bid in hidden else each.winning_level,
+            "winning_level": None
+            if each.bid in hidden or any(result.at_reserve[find(lot)] for lot in each.lots)
+            else each.winning_level,
+            "basis": each.basis,
         }
         for each in result.award.losers or ()
         if key(each.bidder) == key(name)

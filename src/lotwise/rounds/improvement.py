@@ -134,9 +134,11 @@ def _fault(miss: Miss, own: Market) -> Fault:
     )
     fix = f"{figure(limit)} {or_better(sign)} would pass"
     miles = own.lots.miles[bid.lines[miss.line][0]]
+    if sign > 0 and bid.rows[miss.line].get("min_charge", limit) > limit:
+        fix += ", with a min_charge no higher"
     if "price" not in bid.rows[miss.line] and miles > 0:
         column, limit = "rate_per_mile", sign * rounded_down(sign * limit / miles, 4)
-        fix += f", which is {figure(limit)} a mile"
+        fix += f": {figure(limit)} a mile"
     place = own.tables[bid.table].place(bid.records[miss.line], column)
     return PriceFault(f"{figure(price)} in bid {bid.name!r} {miss.reason}. {fix}.", place, limit)
 

@@ -13,6 +13,7 @@ import numpy as np
 from lotwise.clearing import Cleared, clear, restore
 from lotwise.market.award import Award
 from lotwise.market.faults import InputError
+from lotwise.market.names import key
 from lotwise.market.results.allocation import Awarded
 from lotwise.outcome import Request, follow_up
 from lotwise.rounds.events import require_turn
@@ -29,7 +30,11 @@ class Job:
     @classmethod
     def of(cls, state: State) -> Job:
         require_turn(state, "cleared")
-        return cls(replace(state, results=state.results[-1:]))
+        # Only the final clearing reads the bids behind the last result.
+        last = [
+            replace(each, books=each.books if state.final else {}) for each in state.results[-1:]
+        ]
+        return cls(replace(state, results=tuple(last)))
 
     def run(
         self,
@@ -54,11 +59,12 @@ class Job:
             explain="levels" in format.feedback,
         )
         award, kept = self._award(request)
+        award = replace(award, warnings=tuple(dict.fromkeys(award.warnings)))
         return {"job": state.job, "award": award.to_dict(), "kept": kept}
 
     def _award(self, request: Request) -> tuple[Award, bool]:
         state, last = self.state, self._comparable()
-        if last is not None and state.final and last.award.stopped != "failed":
+        if last is not None and state.final and last.award.stopped not in ("failed", "interrupted"):
             # The award that was shown is the one that is made final, even among equals.
             if not last.award.found:
                 return last.award, True
@@ -66,12 +72,14 @@ class Job:
             return follow_up(restore(last.market(), bare), request), True
         market = state.market()
         if not market.bid_on.any():
-            direction, warnings = (
-                market.settings.direction,
-                ("No bids stand, so there is no award.",),
-            )
-            empty = Award(status="no_solution", stopped="no_bids", direction=direction)
-            return replace(empty, warnings=warnings), False
+            return Award(
+                status="no_solution",
+                stopped="no_bids",
+                direction=market.settings.direction,
+                scenario=market.scenario,
+                allow_shortfall=request.allow_shortfall,
+                warnings=("No bids stand, so there is no award.",),
+            ), False
         cleared = clear(
             market, request.options, allow_shortfall=request.allow_shortfall, start=self._start()
         )
@@ -91,8 +99,8 @@ class Job:
         state, last = self.state, self.state.result
         if last is None or last.tender.tables != state.tender.tables:
             return None
-        terms = [(each.scenario, each.allow_shortfall) for each in (last.format, state.format)]
-        return last if terms[0] == terms[1] else None
+        same = key(last.award.scenario or "") == key(state.format.scenario or "")
+        return last if same and last.award.allow_shortfall == state.format.allow_shortfall else None
 
     def _start(self) -> Award | None:
         """The last award, under the names that its bids have now."""

@@ -169,4 +169,4 @@ def _repriced(bid: Bid, money: Floats) -> Bid:
         | {"price": price}
         for row, price in zip(bid.rows, prices or [lump_sum], strict=True)
     ]
-    return replace(bid, lump_sum=lump_sum, prices=tuple(prices), rows=tuple(rows))
+    return bid._replace(lump_sum=lump_sum, prices=tuple(prices), rows=tuple(rows))
