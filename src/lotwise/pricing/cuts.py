@@ -14,32 +14,41 @@ from lotwise.market.faults import InputError
 from lotwise.market.results.prices import Cut, Prices, price_key
 from lotwise.pricing.clock import Clock
 from lotwise.pricing.covering import room_to_spare
-from lotwise.pricing.describe import describe, significant
-from lotwise.pricing.gomory import System, cut_to
+from lotwise.pricing.describe import amounts, describe, significant
+from lotwise.pricing.gomory import System, prove, separate
 from lotwise.pricing.lexicographic import least
 from lotwise.pricing.offers import Offers
 from lotwise.pricing.region import Region, rows_of
 from lotwise.pricing.support import ceiling
 
 _INSTEAD = "Use nonlinear prices, which apply to every market."
+_NO_PROOF = (
+    "No cuts were found that close the LP's gap. This function values all lots together at more "
+    "or less than the award, so it explains the award but does not prove it optimal."
+)
 
 
-def cuts(offers: Offers, clock: Clock, *, halve: Sequence[int] = (), max_cuts: int = 500) -> Prices:
+def cuts(offers: Offers, clock: Clock, *, halve: Sequence[int] = (), max_cuts: int = 2000) -> Prices:
     """After Bjørndal and Jørnsten, section 5, part 3, who give one cut and no way to find it.
 
     Cuts are added until the award is the only optimum of the LP; its duals then hold one that
-    prices out every loser strictly. `halve` names the lots whose rows make the first cut.
+    prices out every loser strictly. Where the gap is too wide for that, cuts that the award leaves
+    slack may have a price too. `halve` names the lots whose rows make the first cut.
     """
     _require_packages(offers)
     system, goods, worth, target = _system(offers)
     if len(halve):
         weights = matrix_of(0, list(halve), 1, (1, len(goods))).astype(np.int64)
         system.add(weights, np.array([2]))
-    search = Clock(clock.rest(0.7))
-    rows = cut_to(system, worth, target, max_cuts, search)
-    rows = rows[(system.matrix[rows] @ target) == system.limits[rows]]
+    room = float(room_to_spare(np.median(np.abs(offers.price)) + 1e4 * offers.noise))
+    afresh = replace(system, recipes=dict(system.recipes))
+    rows = prove(system, worth, target, max_cuts, Clock(clock.rest(0.4)))
+    proven = done = rows is not None
+    if rows is None:
+        system = afresh
+        rows, done = separate(system, worth, target, room, max_cuts, Clock(clock.rest(0.7)))
     duals = np.zeros(len(system.limits))
-    duals[rows] = _duals(offers, system, rows, worth, target, Clock(clock.rest()))
+    duals[rows] = _duals(offers, system, rows, worth, target, room, clock)
 
     first, flip = len(goods), -offers.sign
     vector = np.zeros(offers.goods)
@@ -47,8 +56,13 @@ def cuts(offers: Offers, clock: Clock, *, halve: Sequence[int] = (), max_cuts: i
     duals[first:] = significant(np.where(duals[first:] > offers.noise / 1e6, duals[first:], 0.0))
     further = flip * (duals[first:] @ system.matrix[first:])[: len(offers)]
     prices = describe("cuts", offers, [vector], further)
-    clock.cut_short |= search.cut_short
-    return replace(prices, cuts=_named(offers, system, goods, duals))
+    clock.cut_short |= not done and bool(prices.unexplained)
+    return replace(
+        prices,
+        cuts=_named(offers, system, goods, duals),
+        lp_bound=amounts(np.array([flip * duals @ system.limits]))[0],
+        notes=prices.notes + (() if proven else (_NO_PROOF,)),
+    )
 
 
 def _require_packages(offers: Offers) -> None:
@@ -114,17 +128,18 @@ def _repeatable(offers: Offers) -> Ints:
 
 
 def _duals(
-    offers: Offers, system: System, rows: Ints, worth: Floats, target: Ints, clock: Clock
+    offers: Offers, system: System, rows: Ints, worth: Floats, target: Ints, room: float, clock: Clock
 ) -> Floats:
-    """Prices of the tight rows: exact for the winners, and for the losers with room to spare."""
+    """The rows' prices: exact for the winners, with room for the losers, and the least in all."""
     terms, most = sparse.csr_array(system.matrix[rows].T, dtype=float), ceiling(offers)
     won, signed = target > 0, system.equal[rows]
     box = Region.box(np.where(signed, -most, 0.0), np.full(len(rows), most), offers.magnitude)
     region = box.with_rows(terms[won], worth[won], worth[won]).inhabited()
     if region is None:
         raise InputError(f"the cuts that were found cannot price the winners exactly. {_INSTEAD}")
-    room = float(room_to_spare(np.median(np.abs(offers.price)) + 1e4 * offers.noise))
     region = least(region, -terms[~won], -worth[~won], clock, floor=-room)
+    unused = (system.limits - system.matrix @ target)[rows]
+    region = least(region, sparse.csr_array(unused[None, :], dtype=float), np.zeros(1), clock)
     # Whatever the lots' own prices can do is not left to cuts and surpluses, or to negative prices.
     each = np.flatnonzero((rows >= offers.lots) | signed)
     away = np.where(signed[each], -1.0, 1.0)

@@ -1,23 +1,23 @@
-"""Chvátal-Gomory cuts, in whole numbers, that make one solution the optimum of an LP."""
+"""Chvátal-Gomory cuts, in whole numbers, whose duals can price one solution of a packing."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from lotwise.clearing.draft import Matrix
 from lotwise.market.arrays import Flags, Floats, Ints
 from lotwise.pricing.clock import Clock
-from lotwise.solver import LinearProgram, LinearSolution, Program
+from lotwise.pricing.separation import Recipes, by_search, from_basis
+from lotwise.solver import LinearProgram, Program
 
-_DIVISORS = np.arange(2, 241)
-_FINE_DIVISOR = 100_000
 _LARGEST_LIMIT = 20_000
-_MULTIPLES = (1, -1, 2, 3)
 _PER_ROUND = 12
-_PATIENCE = 40
+_PATIENCE = 12
+# In the second search, a loser's shortfall counts this many times the same rise of the bound.
+_SHORTFALL_WEIGHT = 20.0
 
 
 @dataclass
@@ -50,91 +50,111 @@ class System:
         return np.arange(first, len(self.limits))
 
 
-def cut_to(system: System, worth: Floats, target: Ints, most: int, clock: Clock) -> Ints:
-    """Add cuts until `target` alone maximises `worth`, as far as it can; returns the rows in use.
+class _Relaxation:
+    """The LP of a system's `active` rows. Cuts come in when broken and go out when slack."""
+
+    def __init__(self, system: System, cost: Floats, lower: Floats, upper: Floats) -> None:
+        self.system, self.first = system, len(system.limits)
+        self.active, self.rng = np.arange(self.first), np.random.default_rng(0)
+        matrix, limits = sparse.csc_array(system.matrix, dtype=float), system.limits.astype(float)
+        least, whole = np.where(system.equal, limits, -np.inf), np.zeros(len(cost), dtype=bool)
+        self.linear = LinearProgram(Program(cost, lower, upper, whole, matrix, least, limits))
+        self._best, self._stalled = np.inf, 0
+
+    def stalled(self, gap: float) -> bool:
+        self._stalled = self._stalled + 1 if gap > 0.97 * self._best else 0
+        self._best = self._best if self._stalled else gap
+        return self._stalled > _PATIENCE
+
+    def small_cuts(self, x: Floats, divisors: tuple[int, ...]) -> Recipes:
+        matrix, limits = self.system.matrix[self.active], self.system.limits[self.active]
+        return [cut for each in divisors for cut in by_search(matrix, limits, x, each, self.rng)]
+
+    def tighten(self, recipes: Recipes, x: Floats, most: int) -> bool:
+        """Add the deepest of these cuts that differ from each other; false if there is none."""
+        system, room = self.system, min(most - len(self.system.recipes), _PER_ROUND)
+        if not recipes or room <= 0:
+            return False
+        local = sparse.csr_array(np.array([weights for weights, _ in recipes]))
+        shape = (len(recipes), len(system.limits))
+        weights = sparse.csr_array((local.data, self.active[local.indices], local.indptr), shape)
+        divisors = np.array([divisor for _, divisor in recipes])
+        chosen = _deepest(*system.derive(weights, divisors), x, room)
+        if not chosen:
+            return False
+        added = system.add(weights[chosen], divisors[chosen])
+        slack = system.limits[self.active] - system.matrix[self.active] @ x > 1e-6
+        spare = np.flatnonzero(slack & (self.active >= self.first) & (self._stalled == 0))
+        self.linear.delete_rows(spare)
+        self.linear.add_rows(system.matrix[added], -np.inf, system.limits[added])
+        self.active = np.append(np.delete(self.active, spare), added)
+        return True
+
+
+def _deepest(rows: Matrix, limits: Ints, x: Floats, most: int) -> list[int]:
+    rows = rows.astype(float)
+    sizes, excess = np.sqrt(rows.multiply(rows).sum(axis=1)) + 1e-9, rows @ x - limits
+    depth = np.where((excess > 1e-4) & (np.abs(limits) <= _LARGEST_LIMIT), excess / sizes, 0.0)
+    depth[depth < 0.3 * depth.max()] = 0.0
+    chosen: list[int] = []
+    while len(chosen) < most and depth.max() > 0:
+        chosen.append(int(depth.argmax()))
+        depth[rows @ rows[[chosen[-1]]].toarray()[0] > 0.999 * sizes * sizes[chosen[-1]]] = 0.0
+        depth[chosen[-1]] = 0.0
+    return chosen
+
+
+def prove(system: System, worth: Floats, target: Ints, most: int, clock: Clock) -> Ints | None:
+    """The rows under which `target` alone maximises `worth`, or None if they were not found.
 
     Columns outside the target get a small bonus, so that an LP optimum that only ties with the
     target is cut off too. Whole solutions that tie or do better cannot be, and lose their part.
     """
-    active, first = np.arange(len(system.limits)), len(system.limits)
-    zeros, scale = np.zeros(len(worth)), float(np.abs(worth).max()) or 1.0
-    worth, bonus = 1e3 * worth / scale, np.where(target > 0, 0.0, 1e-3)
-    lower = np.where(system.equal, system.limits, -np.inf)
-    matrix, limits = sparse.csc_array(system.matrix, dtype=float), system.limits.astype(float)
-    upper = np.full(len(worth), np.inf)
-    linear = LinearProgram(Program(-worth - bonus, zeros, upper, zeros > 0, matrix, lower, limits))
-    goal, best, stalled = float(worth @ target), np.inf, 0
-    while not clock.expired():
-        found = linear.solve(clock.left)
-        if found.status != "optimal":
-            break
-        if -found.objective <= goal + 1e-7:
-            return active
-        if np.abs(found.x - np.round(found.x)).max() < 1e-6:
-            rivals = np.flatnonzero((found.x > 0.5) & (target == 0))
-            behind = goal - float(worth @ np.round(found.x))
-            if not len(rivals):
-                return active
+    worth, bonus = 1e3 * worth / (np.abs(worth).max() or 1.0), np.where(target > 0, 0.0, 1e-3)
+    zeros, goal = np.zeros(len(worth)), float(worth @ target)
+    relaxed = _Relaxation(system, -worth - bonus, zeros, zeros + np.inf)
+    while not clock.expired() and (found := relaxed.linear.solve(clock.left)).status == "optimal":
+        x = found.x
+        rivals = np.flatnonzero((x > 0.5) & (target == 0))
+        whole = np.abs(x - np.round(x)).max() < 1e-6
+        if -found.objective <= goal + 1e-7 or (whole and not len(rivals)):
+            rows = relaxed.active
+            return rows[system.matrix[rows] @ target == system.limits[rows]]
+        if whole:
+            behind = goal - float(worth @ np.round(x))
             if behind < -1e-7:
-                linear.set_bounds(rivals, 0.0, 0.0)
+                relaxed.linear.set_bounds(rivals, 0.0, 0.0)
             bonus[rivals] *= 0.1 * (behind > 1e-6)
-            linear.set_costs(rivals, -(worth + bonus)[rivals])
+            relaxed.linear.set_costs(rivals, -(worth + bonus)[rivals])
             continue
-        stalled = stalled + 1 if -found.objective - goal > 0.999 * best else 0
-        best = min(best, -found.objective - goal)
-        room = min(most - len(system.recipes), _PER_ROUND)
-        if room <= 0 or stalled > _PATIENCE:
+        if relaxed.stalled(-found.objective - goal):
             break
-        basic = linear.basis()
-        added = _separate(system, active, basic, found, room)
-        if not len(added):
+        recipes = relaxed.small_cuts(x, (2, 3))
+        recipes += from_basis(system.matrix[relaxed.active], x, relaxed.linear.basis())
+        if not relaxed.tighten(recipes, x, most):
             break
-        slack = system.limits[active] - system.matrix[active] @ found.x > 1e-6
-        spare = np.flatnonzero(slack & (active >= first) & (stalled == 0))
-        linear.delete_rows(spare)
-        linear.add_rows(system.matrix[added], -np.inf, system.limits[added])
-        active = np.append(np.delete(active, spare), added)
-    clock.cut_short = True
-    return active
+    return None
 
 
-def _separate(system: System, active: Ints, basic: Flags, found: LinearSolution, room: int) -> Ints:
-    """Add the deepest cuts that the rows of the basis's inverse give, and return their rows."""
-    x, width = found.x, len(found.x)
-    columns, tight = np.flatnonzero(basic[:width]), active[~basic[width:]]
-    distance = np.abs(x - np.round(x))[columns]
-    sources = np.argsort(-distance, kind="stable")[: min(60, 4 + 1_000_000 // width)]
-    sources = sources[distance[sources] > 1e-4]
-    square = system.matrix[tight][:, columns].toarray()
-    inverse = linalg.solve(square.T, np.eye(len(columns))[:, sources], check_finite=False).T
-    recipes = [_whole(multiple * row) for row in inverse for multiple in _MULTIPLES]
-    if not recipes:
-        return np.zeros(0, dtype=np.int64)
-    local = sparse.csr_array(np.array([weights for weights, _ in recipes]))
-    shape = (len(recipes), len(system.limits))
-    weights = sparse.csr_array((local.data, tight[local.indices], local.indptr), shape=shape)
-    divisors = np.array([divisor for _, divisor in recipes])
-    rows, limits = system.derive(weights, divisors)
-    rows = rows.astype(float)
-    sizes = np.sqrt(rows.multiply(rows).sum(axis=1)) + 1e-9
-    excess = rows @ x - limits
-    depth = np.where((excess > 1e-4) & (np.abs(limits) <= _LARGEST_LIMIT), excess / sizes, 0.0)
-    chosen: list[int] = []
-    while len(chosen) < room and depth.max() > 0:
-        chosen.append(int(depth.argmax()))
-        cosine = rows @ rows[[chosen[-1]]].toarray()[0] / (sizes * sizes[chosen[-1]])
-        depth[cosine > 0.999] = 0.0
-        depth[depth < 0.3 * excess[chosen[0]] / sizes[chosen[0]]] = 0.0
-    return system.add(weights[chosen], divisors[chosen]) if chosen else np.zeros(0, dtype=np.int64)
+def separate(
+    system: System, worth: Floats, target: Ints, room: float, most: int, clock: Clock
+) -> tuple[Ints, bool]:
+    """Rows whose duals price the target exactly and the other columns out, and whether all are.
 
-
-def _whole(multipliers: Floats) -> tuple[Ints, int]:
-    """The fractional parts as weights over a divisor: exactly if it is small, else rounded up."""
-    parts = multipliers - np.floor(multipliers + 1e-9)
-    used = parts > 1e-9
-    scaled = np.outer(_DIVISORS, parts[used])
-    fits = np.abs(scaled - np.round(scaled)).max(axis=1, initial=0.0) < 1e-6
-    if fits.any():
-        divisor = int(_DIVISORS[fits.argmax()])
-        return np.round(parts * divisor).astype(np.int64), divisor
-    return (np.ceil(parts * _FINE_DIVISOR + 1e-3) * used).astype(np.int64), _FINE_DIVISOR
+    Unlike in `prove`, a cut may have a price though the target leaves it slack. That is the dual
+    of an LP in which the target's columns are free, and the others' bounds pay for shortfalls.
+    """
+    won, scale = target > 0, 1e3 / (np.abs(worth).max() or 1.0)
+    lower, upper = np.where(won, -1e4, 0.0), np.where(won, 1e4, _SHORTFALL_WEIGHT)
+    relaxed = _Relaxation(system, -scale * (worth + room * ~won), lower, upper)
+    slack = np.flatnonzero(system.matrix @ target < system.limits)
+    slack = slack[slack < relaxed.first - len(system.recipes)]
+    relaxed.linear.set_row_bounds(slack, -np.inf, np.inf)
+    shortfall = np.inf
+    while not clock.expired() and (found := relaxed.linear.solve(clock.left)).status == "optimal":
+        shortfall = float(np.where(won, np.abs(found.reduced_costs), -found.reduced_costs).clip(0).sum())
+        if shortfall < 1e-7 or relaxed.stalled(shortfall):
+            break
+        if not relaxed.tighten(relaxed.small_cuts(found.x, (2, 2, 3, 5)), found.x, most):
+            break
+    return np.setdiff1d(relaxed.active, slack), shortfall < 1e-7

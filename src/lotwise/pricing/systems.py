@@ -28,7 +28,7 @@ _UNFINISHED = {
     "linear": "Time ran out: the distortions may not be the least, nor the prices unique.",
     "nonlinear": "Time ran out: fewer vectors may do, or more of the losers may be priced out.",
     "reduced": "Time ran out: fewer deletions may do, and a greatest reduced cost may be greater.",
-    "cuts": "The cuts found do not close the LP's gap. Raise max_cuts and the time limit, or use "
+    "cuts": "The search for cuts ended with some losers not priced out. Raise max_cuts and the time limit, or use "
     "nonlinear prices.",
     "marginal": "Time ran out before every value and LP level was proven. Raise the time limit, or "
     "use lagrangian prices, which estimate the values from one LP.",

@@ -55,7 +55,11 @@ class _Claims:
         else:
             for number, table in enumerate(self.tables, 1):
                 self._check_winners(f"Price vector {number}", table)
-                self._check_limits(f"Price vector {number}", table)
+                self._check_surpluses(f"Price vector {number}", table)
+                if self.prices.method == "cuts":
+                    self._check_function(table)
+                else:
+                    self._check_reserves(f"Price vector {number}", table)
         self._check_listing()
 
     def _check_names(self, what: str, table: Table) -> None:
@@ -122,40 +126,29 @@ class _Claims:
                     f"{what} values the winning {_called(*name)} at {shown(value)}, not {shown(price)}."
                 )
 
-    def _check_limits(self, what: str, table: Table) -> None:
-        lots, fault = self.ledger.market.lots, self.ledger.fault
+    def _check_surpluses(self, what: str, table: Table) -> None:
         for good, price in table.items():
-            unused = self.taken[good] < self.supply[good]
-            if good[0] != "lot" and (
-                self.sign * price > self.within or (unused and abs(price) > self.within)
-            ):
-                fault(
-                    f"{what} gives {good[1]!r} the price {shown(price)}, which is no winner's surplus."
-                )
-        reserved = ZERO
+            excess = abs(price) if self.taken[good] < self.supply[good] else self.sign * price
+            if good[0] != "lot" and excess > self.within:
+                self.ledger.fault(f"{what} gives {good[1]!r} a price that is no winner's surplus.")
+
+    def _check_reserves(self, what: str, table: Table) -> None:
+        lots = self.ledger.market.lots
         for name, reserve in zip(lots.names, lots.reserve.tolist(), strict=True):
-            good, limit = ("lot", name), ZERO if math.isnan(reserve) else exact(reserve)
-            reserved += limit * max(self.supply[good] - self.taken[good], ZERO)
-            if self.prices.method == "cuts":
-                continue
-            price, limited = table[good], self.sign < 0 or not math.isnan(reserve)
-            if not self.taken[good] and abs(price - limit) > self.within:
-                fault(
-                    f"{what} prices the unawarded lot {name} at {shown(price)}, not {shown(limit)}."
-                )
-            if (
-                limited
-                and self.sign * (price - limit) > self.within
-                and name not in self.prices.off_reserve
-            ):
-                fault(
-                    f"{what} prices lot {name} at {shown(price)}, past its reserve, and does not say so."
-                )
-        if self.prices.method == "cuts":
-            value = self._weigh(Bundle(ZERO, self.supply), table)[1]
-            due = total(self.ledger.amounts.values()) + reserved
-            if abs(value - due) > self.within * (1 + len(self.winners) + len(lots)):
-                fault(f"The price function values all lots at {shown(value)}, not {shown(due)}.")
+            price, limit = table["lot", name], ZERO if math.isnan(reserve) else exact(reserve)
+            limited = self.sign < 0 or not math.isnan(reserve)
+            priced = f"{what} prices lot {name} at {shown(price)}"
+            if not self.taken["lot", name] and abs(price - limit) > self.within:
+                self.ledger.fault(f"{priced}, not {shown(limit)}, though it is unawarded.")
+            past = limited and self.sign * (price - limit) > self.within
+            if past and name not in self.prices.off_reserve:
+                self.ledger.fault(f"{priced}, past its reserve, and does not say so.")
+
+    def _check_function(self, table: Table) -> None:
+        """Its value of all the lots together is the bound that it gives."""
+        value = self._weigh(Bundle(ZERO, self.supply), table)[1]
+        what = "The price function's value of all lots"
+        self.ledger.expect(what, self.prices.lp_bound, value, self.within + abs(value) / 10**9)
 
     def _check_listing(self) -> None:
         bundles, fault = self.winners | self.losers, self.ledger.fault
