@@ -28,7 +28,9 @@ _NO_PROOF = (
 )
 
 
-def cuts(offers: Offers, clock: Clock, *, halve: Sequence[int] = (), max_cuts: int = 2000) -> Prices:
+def cuts(
+    offers: Offers, clock: Clock, *, halve: Sequence[int] = (), max_cuts: int = 2000
+) -> Prices:
     """After Bjørndal and Jørnsten, section 5, part 3, who give one cut and no way to find it.
 
     Cuts are added until the award is the only optimum of the LP; its duals then hold one that
@@ -128,7 +130,13 @@ def _repeatable(offers: Offers) -> Ints:
 
 
 def _duals(
-    offers: Offers, system: System, rows: Ints, worth: Floats, target: Ints, room: float, clock: Clock
+    offers: Offers,
+    system: System,
+    rows: Ints,
+    worth: Floats,
+    target: Ints,
+    room: float,
+    clock: Clock,
 ) -> Floats:
     """The rows' prices: exact for the winners, with room for the losers, and the least in all."""
     terms, most = sparse.csr_array(system.matrix[rows].T, dtype=float), ceiling(offers)

@@ -118,8 +118,8 @@ def prove(system: System, worth: Floats, target: Ints, most: int, clock: Clock) 
         rivals = np.flatnonzero((x > 0.5) & (target == 0))
         whole = np.abs(x - np.round(x)).max() < 1e-6
         if -found.objective <= goal + 1e-7 or (whole and not len(rivals)):
-            rows = relaxed.active
-            return rows[system.matrix[rows] @ target == system.limits[rows]]
+            tight = np.flatnonzero(system.matrix @ target == system.limits)
+            return np.intersect1d(relaxed.active, tight)
         if whole:
             behind = goal - float(worth @ np.round(x))
             if behind < -1e-7:
@@ -152,7 +152,9 @@ def separate(
     relaxed.linear.set_row_bounds(slack, -np.inf, np.inf)
     shortfall = np.inf
     while not clock.expired() and (found := relaxed.linear.solve(clock.left)).status == "optimal":
-        shortfall = float(np.where(won, np.abs(found.reduced_costs), -found.reduced_costs).clip(0).sum())
+        shortfall = float(
+            np.where(won, np.abs(found.reduced_costs), -found.reduced_costs).clip(0).sum()
+        )
         if shortfall < 1e-7 or relaxed.stalled(shortfall):
             break
         if not relaxed.tighten(relaxed.small_cuts(found.x, (2, 2, 3, 5)), found.x, most):

@@ -49,6 +49,7 @@ OPTIONS: dict[str, tuple[tuple[str, ...], Callable[[str, Any], Any]]] = {
     "model": (("nonlinear",), partial(one_of, ("heuristic", "exact"))),
     "objective": (("nonlinear",), partial(one_of, ("count", "value", "size", "distance"))),
     "aggregated": (("nonlinear",), _flag),
+    "levels": (("nonlinear",), _flag),
     "delete": (("reduced",), _names),
     "keep": (("reduced",), _names),
     "halve": (("cuts",), _names),

@@ -63,10 +63,14 @@ def by_search(
             break
         rests, now = remainders[going], weights[going]
         # The change in the loss if a remainder moves on by each amount.
-        moved = {by: (size * (by - divisor * (rests >= divisor - by))).T for by in range(1, divisor)}
+        moved = {
+            by: (size * (by - divisor * (rests >= divisor - by))).T for by in range(1, divisor)
+        }
         changes = np.hstack(
             [
-                np.transpose(sum(each @ moved[step * rest % divisor] for rest, each in enumerate(classes, 1)))
+                np.transpose(
+                    sum(each @ moved[step * rest % divisor] for rest, each in enumerate(classes, 1))
+                )
                 + (step - divisor * (now >= divisor - step)) * slack
                 for step in range(1, divisor)
             ]

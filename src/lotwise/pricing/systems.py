@@ -28,8 +28,8 @@ _UNFINISHED = {
     "linear": "Time ran out: the distortions may not be the least, nor the prices unique.",
     "nonlinear": "Time ran out: fewer vectors may do, or more of the losers may be priced out.",
     "reduced": "Time ran out: fewer deletions may do, and a greatest reduced cost may be greater.",
-    "cuts": "The search for cuts ended with some losers not priced out. Raise max_cuts and the time limit, or use "
-    "nonlinear prices.",
+    "cuts": "The search for cuts ended with some losers not priced out. Raise max_cuts and the "
+    "time limit, or use nonlinear prices.",
     "marginal": "Time ran out before every value and LP level was proven. Raise the time limit, or "
     "use lagrangian prices, which estimate the values from one LP.",
 }
@@ -50,7 +50,10 @@ def price(
     if method == "linear":
         prices = linear(offers, clock, **chosen)
     elif method == "nonlinear":
+        levels = chosen.pop("levels", True)
         prices = nonlinear(offers, clock, **chosen)
+        if levels and prices.unexplained:
+            prices = _with_levels(cleared, prices, clock.rest(), executor, on_done)
     elif method == "reduced":
         prices = reduced(offers, clock, _deleted(offers, **chosen))
     elif method == "cuts":
@@ -63,6 +66,35 @@ def price(
     if clock.cut_short:
         notes.insert(0, _UNFINISHED[method])
     return replace(prices, complete=not clock.cut_short, notes=tuple(notes))
+
+
+def _with_levels(
+    cleared: Cleared,
+    prices: Prices,
+    options: Options,
+    executor: Executor | None,
+    on_done: Callable[[int, int], None] | None,
+) -> Prices:
+    """A bid that no vector prices out is told the price at which it would have won."""
+    from lotwise.pricing.levels import winning_levels
+
+    market = cleared.market
+    bids = [
+        market.bids.find(market.bidders.names.find(each.bidder), each.bid)
+        for each in prices.unexplained
+    ]
+    found = winning_levels(cleared, options, bids=bids, executor=executor, on_done=on_done)
+    losers = {(each.bidder, each.bid): each for each in found}
+    unexplained = tuple(
+        replace(each, winning_level=loser.winning_level, basis=loser.basis)
+        if (loser := losers.get((each.bidder, each.bid)))
+        else each
+        for each in prices.unexplained
+    )
+    notes = prices.notes
+    if any(each.winning_level is None for each in unexplained):
+        notes += ("A bid has no winning level if no price would win, or if time ran out first.",)
+    return replace(prices, unexplained=unexplained, notes=notes)
 
 
 def _caveats(cleared: Cleared, prices: Prices) -> Iterable[str]:

@@ -65,13 +65,17 @@ class PricedBid:
 
 @dataclass(frozen=True)
 class Unexplained:
-    """A losing bid that beats its value under every vector, by `distortion` at the least."""
+    """A losing bid that beats its value under every vector, by `distortion` at the least.
+
+    `winning_level` and its `basis` are as for a `Loser`; `price` is always a total.
+    """
 
     bidder: str
     bid: str
     price: float
     distortion: float
     winning_level: float | None = field(default=None, metadata=OPTIONAL)
+    basis: str = field(default="total", metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)

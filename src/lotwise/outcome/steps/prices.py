@@ -28,7 +28,7 @@ def apply(cleared: Cleared, request: Request) -> Award:
             request.options,
             options_of(method, variant),
             executor=request.executor,
-            on_done=request.on_step and partial(request.on_step, "marginal values"),
+            on_done=request.on_step and partial(request.on_step, "prices"),
         )
     except InputError as reason:
         # The award may have taken long to find, and stands without prices.

@@ -6,8 +6,19 @@ from collections.abc import Sequence
 
 from lotwise.market.award import Award
 from lotwise.market.market import Market
-from lotwise.market.results.prices import Cut, PricedBid, Prices
-from lotwise.reports.content import Bars, Cell, Chart, Figure, Kind, Section, Series, Table, Tone
+from lotwise.market.results.prices import Cut, PricedBid, Prices, Unexplained
+from lotwise.reports.content import (
+    Bars,
+    Cell,
+    Chart,
+    Figure,
+    Kind,
+    Ranges,
+    Section,
+    Series,
+    Table,
+    Tone,
+)
 from lotwise.reports.lot_columns import described
 from lotwise.reports.wording import Wording, counted
 
@@ -20,7 +31,7 @@ _TITLES = {
     "marginal": "Marginal values",
     "lagrangian": "Lagrangian prices",
 }
-_CHARTED_VECTORS = 4
+_CHARTED_VECTORS = 3
 
 
 def section(market: Market, award: Award) -> Section | None:
@@ -123,8 +134,14 @@ def _label(bidder: str, bid: str | None) -> str:
 
 def _charts(market: Market, prices: Prices) -> list[Chart]:
     charts: list[Chart] = []
-    if len(prices.vectors) <= _CHARTED_VECTORS:
-        lots = list(market.lots.names)
+    lots = list(market.lots.names)
+    if len(prices.vectors) > _CHARTED_VECTORS:
+        low, high = (
+            [end(each.lots[lot] for each in prices.vectors) for lot in lots] for end in (min, max)
+        )
+        span = "From the lowest vector to the highest"
+        charts.append(Ranges("Prices of the lots", lots, low, high, "price", span_name=span))
+    else:
         series = [
             Series(name, [vector.lots.get(lot) for lot in lots])
             for name, vector in zip(_vector_names(prices), prices.vectors, strict=True)
@@ -231,6 +248,11 @@ def _given(cells: Sequence[Cell]) -> Sequence[Cell] | None:
     return cells if any(cell not in (None, "") for cell in cells) else None
 
 
+def _basis(bid: Unexplained) -> str:
+    words = {"total": "in all", "unit": "per unit", "lines": "for its lines"}
+    return "" if bid.winning_level is None else words.get(bid.basis, "")
+
+
 def _unexplained(prices: Prices) -> Table:
     bids = prices.unexplained if prices.method != "lagrangian" else ()
     return Table.of(
@@ -241,6 +263,7 @@ def _unexplained(prices: Prices) -> Table:
             ("As bid", "money", [bid.price for bid in bids]),
             ("Beats the prices by", "money", [bid.distortion for bid in bids]),
             ("Winning level", "money", _given([bid.winning_level for bid in bids])),
+            ("Level is", "text", _given([_basis(bid) for bid in bids])),
         ],
         brief=5,
     )
