@@ -100,11 +100,13 @@ def test_a_rule_that_forces_a_price_past_the_reserve_is_reported():
 
 
 def test_a_bid_that_no_vector_prices_out_gets_its_winning_level():
-    bids = [package("Ash", "A", 5), package("Birch", "B; C", 12), package("Cedar", "A; B", 4)]
-    bids.append(package("Dale", "C", 15))
-    (bid,) = priced("nonlinear", packages=bids).prices.unexplained
-    assert (bid.bidder, bid.distortion, bid.winning_level) == ("Cedar", 1, 2)
-    (bid,) = priced("nonlinear", {"levels": "no"}, packages=bids).prices.unexplained
+    tables = {
+        "packages": [package("Ash", "A", 10), package("Birch", "A", 9)],
+        "adjustments": [{"percent": 100, "bidders": "Birch"}],
+    }
+    (bid,) = priced("nonlinear", **tables).prices.unexplained
+    assert (bid.bidder, bid.distortion, bid.winning_level) == ("Birch", 1, 5)
+    (bid,) = priced("nonlinear", {"levels": "no"}, **tables).prices.unexplained
     assert bid.winning_level is None
 
 
