@@ -38,6 +38,7 @@ def encode(draft: Draft) -> None:
     blocks = [_Block(draft, model) for model in models.each]
     for block in blocks:
         draft.hooks.start.append(block.start)
+        draft.hooks.recall.append(block.recall)
         draft.hooks.tidy.append(block.tidy)
     draft.hooks.describe.append(partial(_describe, blocks))
     exposed = [block for block in blocks if _may_pad(draft.market, block.model)]

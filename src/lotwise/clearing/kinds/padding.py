@@ -133,7 +133,7 @@ class _Search:
         reason: Reason = "heuristic"
         while cut is not None:
             # Until a true solution is in hand, keep time for finding one.
-            found = self.attempt(cut, 0.6 if self.best.x is None and self.budget.left > 1 else 1.0)
+            found = self.attempt(cut, 0.75 if self.best.x is None and self.budget.left > 1 else 1.0)
             if found.status == "unbounded" or (
                 found.status == "infeasible" and self.best.x is None
             ):

@@ -9,31 +9,32 @@ import numpy as np
 from lotwise.solver.program import Flags, Floats, Ints, Program
 from lotwise.solver.sifting.first_order import FirstOrder
 
-_STEPS = 80
+_STEPS = 60
+_FREE_STEPS = 14
 # The first-order method leaves this much noise on a value that is really whole.
 _NOISE = 0.15
 
 
-def with_gates(program: Program, gate: Ints, gates: Ints, values: Floats) -> Program:
-    """Fix these gates, and with a shut one all that lies behind it."""
+def fixed(program: Program, gate: Ints, columns: Ints, values: Floats) -> Program:
+    """Fix these columns, and with a shut gate all that lies behind it."""
     lower, upper = program.lower.copy(), program.upper.copy()
-    lower[gates] = upper[gates] = values
+    lower[columns] = upper[columns] = values
     while (behind := (gate >= 0) & (upper[gate] == 0) & (upper > 0)).any():
         upper[behind] = 0.0
     return replace(program, lower=lower, upper=upper)
 
 
-def settle_gates(relaxation: FirstOrder, program: Program, gate: Ints) -> Program:
-    """Fix the gates, those nearest to open or shut first."""
-    gates = np.unique(gate[gate >= 0])
-    while len(gates := gates[program.lower[gates] < program.upper[gates]]):
-        value = relaxation.x[gates]
+def settle(relaxation: FirstOrder, program: Program, gate: Ints, binary: Ints) -> Program:
+    """Fix binaries of large effect, such as gates and packages, the least doubtful first."""
+    while len(binary := binary[program.lower[binary] < program.upper[binary]]):
+        value = relaxation.x[binary]
         doubt = np.minimum(value, 1 - value)
-        count = (doubt < 0.02).sum() + max((doubt >= 0.02).sum() // 5, 1)
-        chosen = np.argsort(doubt, kind="stable")[:count]
-        program = with_gates(program, gate, gates[chosen], value[chosen].round())
-        for _ in range(3):
-            relaxation.advance(program, 120, 6)
+        doubtful = np.flatnonzero(doubt > 0.02)
+        order = doubtful[np.argsort(doubt[doubtful], kind="stable")]
+        chosen = order[: max(len(order) // 5, 1)] if len(order) else np.arange(len(binary))
+        program = fixed(program, gate, binary[chosen], value[chosen].round())
+        for _ in range(2):
+            relaxation.advance(program, 150, 6)
     return program
 
 
@@ -46,27 +47,29 @@ def with_margins(program: Program, x: Floats, rows: int, size: float) -> Program
     whole = np.bincount(entries.row, entries.data * np.abs(x[used])[entries.col], program.rows)
     roomy = (program.row_upper - program.row_lower > 4 * size * typical) & (whole > 25 * typical)
     margin = np.where(roomy & (count > 20), size * typical, 0.0)
+    if not margin.any():
+        return program
     return replace(
         program, row_lower=program.row_lower + margin, row_upper=program.row_upper - margin
     )
 
 
-def dive(relaxation: FirstOrder, program: Program, rounded: Flags, share: float) -> Floats:
-    """A point that is nearly whole in the `rounded` columns. Each step rounds up a `share` of them."""
-    equation = program.row_lower == program.row_upper
-    calm = 0
-    for _ in range(_STEPS):
-        x = relaxation.x
+def dive(relaxation: FirstOrder, program: Program, rounded: Flags, equation: Flags) -> Floats:
+    """A point that is nearly whole in the `rounded` columns. Each step rounds up half of the rest."""
+    for step in range(_STEPS):
+        x, lower, upper = relaxation.x, program.lower.copy(), program.upper
+        if step >= _FREE_STEPS:
+            # From here on, what is whole stays so. Otherwise each rounding starts another.
+            lower = np.where(rounded, np.maximum(lower, np.floor(x + _NOISE / 5)), lower)
+            upper = np.where(rounded, np.minimum(upper, np.ceil(x - _NOISE / 5)), upper)
         columns = np.flatnonzero(rounded & (np.abs(x - x.round()) > _NOISE))
-        calm = 0 if len(columns) else calm + 1
-        if calm > 1:
+        if not len(columns) and step:
             break
         order = columns[np.argsort(-(x[columns] % 1), kind="stable")]
-        chosen = _apart(program, order[: int(share * len(order)) + 2], equation)
-        lower = program.lower.copy()
+        chosen = _apart(program, order[: len(order) // 2 + 1], equation)
         lower[chosen] = np.ceil(x[chosen])
-        program = replace(program, lower=lower)
-        relaxation.advance(program, 200, 3)
+        program = replace(program, lower=lower, upper=upper)
+        relaxation.advance(program, 150, 3)
     return relaxation.x
 
 

@@ -17,6 +17,7 @@ from lotwise.solver.context import Run
 from lotwise.solver.program import Floats, Ints, Program
 from lotwise.solver.sifting import steps
 from lotwise.solver.sifting.duality import Pricing, Restriction, price, restrict
+from lotwise.solver.sifting.scaling import equilibrate
 
 _BATCH = 25
 # The usual first weight is too high here, and one that adapts freely runs away whenever the working
@@ -118,23 +119,12 @@ class FirstOrder:
 
 
 class _Scaled:
-    """The program with a matrix of norm at most 1: Ruiz's steps, then Pock and Chambolle's."""
+    """The program with a matrix of norm at most 1."""
 
     def __init__(self, program: Program) -> None:
         matrix = program.matrix
         self.height, self.width = matrix.shape
-        row, column = matrix.indices, np.repeat(np.arange(self.width), np.diff(matrix.indptr))
-        by_row, by_column = np.ones(self.height), np.ones(self.width)
-        values = np.abs(matrix.data)
-        for combine in [np.maximum] * (
-            4 if values.min(initial=1) < values.max(initial=1) else 0
-        ) + [np.add]:
-            for_rows, for_columns = np.zeros(self.height), np.zeros(self.width)
-            combine.at(for_rows, row, values)
-            combine.at(for_columns, column, values)
-            down, across = (np.where(e > 0, e, 1.0) ** -0.5 for e in (for_rows, for_columns))
-            values = values * down[row] * across[column]
-            by_row, by_column = by_row * down, by_column * across
+        by_row, by_column, values = equilibrate(matrix)
         self.scale = np.append(by_column, by_row)
         self.program = program = replace(
             program,
@@ -144,11 +134,16 @@ class _Scaled:
             row_lower=program.row_lower * by_row,
             row_upper=program.row_upper * by_row,
         )
-        self.arrays = (*_arrays(matrix)[:2], values * np.sign(matrix.data), *_vectors(program))
+        self.arrays = (*_arrays(matrix)[:2], values, *_vectors(program))
 
     def first_weight(self) -> float:
-        limits = np.append(self.program.row_lower, self.program.row_upper)
-        sizes = (self.program.cost, limits[np.isfinite(limits)])
+        """Equations tell the size of a solution; the limit of a loose inequality does not."""
+        program = self.program
+        limits = program.row_lower[np.isfinite(program.row_lower) & (program.row_lower > 0)]
+        equal = program.row_lower[
+            (program.row_lower == program.row_upper) & (program.row_lower > 0)
+        ]
+        sizes = (program.cost, math.sqrt(2) * (equal if len(equal) > len(limits) / 2 else limits))
         cost, limit = (math.sqrt((each**2).sum()) for each in sizes)
         return cost / limit if cost and limit else 1.0
 

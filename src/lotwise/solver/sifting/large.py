@@ -16,6 +16,9 @@ from lotwise.solver.sifting.duality import restrict
 from lotwise.solver.sifting.first_order import FirstOrder
 from lotwise.solver.sifting.side import Side
 
+# How many typical entries of room a long inequality gets, in each try at rounding.
+_MARGINS = (1.5, 5.0, 20.0)
+
 
 class Large:
     """`program` is the run's own, with its gates as rows."""
@@ -26,6 +29,10 @@ class Large:
         self.run, self.program, self.complete = run, program, complete
         self.rounded = program.integer & ~implied
         self.gate = np.full(program.columns, -1) if run.program.gate is None else run.program.gate
+        # An equation that only defines a sum takes up any rounding.
+        sums = program.matrix[:, np.flatnonzero(~program.integer & ~implied)]
+        self.equations = program.row_lower == program.row_upper
+        self.equations[sums.indices[sums.data < 0]] = False
         self.relaxation = FirstOrder(run, program, run.program.rows)
 
     def search(self, prove: bool) -> Ints:
@@ -36,11 +43,23 @@ class Large:
         run.raise_bound(self._relax(program, 1e-4, 25))
         root = relaxation.x, relaxation.duals
         if not run.closed:
-            self._round(dive.settle_gates(relaxation, program, self.gate), 0.5)
+            settled = program
+            for binary in self._stages():
+                settled = dive.settle(relaxation, settled, self.gate, binary)
+            self._round(settled)
         relaxation.x, relaxation.duals = root
         if prove and not run.closed:
             run.raise_bound(self._relax(program, 2e-6, 25))
         return relaxation.working_set(program, 3)
+
+    def _stages(self) -> tuple[Ints, Ints]:
+        """The gates, and the other binaries that move more than one unit of some equation."""
+        program = self.program
+        binary = np.flatnonzero(self.rounded & (program.upper - program.lower == 1))
+        weight = abs(program.matrix[:, binary]).T @ self.equations.astype(float)
+        is_gate = np.isin(binary, self.gate)
+        # One load is in the equations of its lot, its origin and its destination.
+        return binary[is_gate], binary[~is_gate & ((weight > 3) | (weight == 0))]
 
     def _relax(self, program: Program, gap: float, rounds: int) -> float:
         """A bound, once the point is this near to it and to being feasible."""
@@ -58,31 +77,40 @@ class Large:
                 break
         return bound
 
-    def _round(self, program: Program, share: float) -> None:
-        """Dive. Where the point is not feasible as it is, HiGHS mends it, with ever more freedom."""
+    def _round(self, program: Program) -> None:
+        """Dive until the rounded point is feasible, as it is or once HiGHS has mended it."""
         run, relaxation = self.run, self.relaxation
-        tight = dive.with_margins(program, relaxation.x, run.program.rows, 1.5)
-        x = dive.dive(relaxation, tight, self.rounded, share)
-        whole = np.where(self.rounded, x.round(), x)
-        candidate = self.complete(whole)
-        if run.program.admits(candidate):
-            run.offer(candidate, feasible=True)
-            return
-        columns = relaxation.working_set(program, 8)
-        columns = np.union1d(columns, np.flatnonzero(candidate != program.lower))
-        for noise in (0.02, 0.0, -1.0):
-            near = self.rounded & (np.abs(x - whole) <= noise)
-            reach = np.where(near, 0.0, np.where(self.rounded, 1.0, np.inf))
-            part = restrict(
-                replace(
-                    program,
-                    lower=np.maximum(program.lower, whole - reach),
-                    upper=np.minimum(program.upper, whole + reach),
-                ),
-                columns,
-            )
-            side = Side(run, part.program, part.lift)
-            side.options = replace(run.options, gap=max(run.options.gap, 2e-4))
-            finish_with_highs(side, nodes=50, **LEAN)
-            if side.x is not None:
+        start = relaxation.x, relaxation.duals
+        for margin in _MARGINS:
+            relaxation.x, relaxation.duals = start
+            tight = dive.with_margins(program, relaxation.x, run.program.rows, margin)
+            if tight is not program:
+                self._relax(tight, 3e-5, 8)
+            x = dive.dive(relaxation, tight, self.rounded, self.equations)
+            candidate = self.complete(np.where(self.rounded, x.round(), x))
+            if run.program.admits(candidate):
+                run.offer(candidate, feasible=True)
                 return
+            columns = np.union1d(relaxation.working_set(program, 8), np.flatnonzero(candidate))
+            if self._mend(tight, columns, x) or tight is program:
+                return
+
+    def _mend(self, program: Program, columns: Ints, x: Floats) -> bool:
+        """Let the doubtful whole columns move by one, and failing that all of them."""
+        whole = x.round()
+        for noise in (0.02, -1.0):
+            reach = np.where(self.rounded, np.abs(x - whole) > noise, np.inf)
+            lower, upper = (
+                np.clip(whole + way * reach, program.lower, program.upper) for way in (-1, 1)
+            )
+            part = restrict(replace(program, lower=lower, upper=upper), columns)
+            # Columns that follow from the others need no branching.
+            loose = replace(part.program, integer=self.rounded[part.columns])
+            side = Side(self.run, loose, lambda x: None)
+            side.options = replace(side.options, gap=max(side.options.gap, 2e-4))
+            finish_with_highs(side, nodes=20, **LEAN)
+            if side.x is not None:
+                found = part.lift(side.x)
+                if self.run.offer(self.complete(found)) or self.run.offer(found):
+                    return True
+        return False

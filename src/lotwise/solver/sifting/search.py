@@ -27,6 +27,8 @@ SMALL = 1_500
 # Over this many, gates counted twice, it pays to load compiled code.
 _LARGE = 30_000
 _CORE_NODES = 200
+# A first core is nearly a network, on which cuts and strong branching cost more than they save.
+_FIRST_CORE = {**LEAN, "mip_pool_soft_limit": 1, "mip_pscost_minreliable": 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +43,11 @@ class Sifting:
     whole: bool = True
     complete: Callable[[Floats], Floats] = lambda x: x
     prove: bool = True
+    small: int = SMALL
 
     def __call__(self, run: Run) -> Solution:
         program = run.program.explicit()
-        if program.columns <= SMALL:
+        if program.columns <= self.small:
             return finish_with_highs(run, nodes=None if self.prove else _CORE_NODES, **LEAN)
         columns = None
         if program.columns + program.rows - run.program.rows > _LARGE:
@@ -68,8 +71,9 @@ class Sifting:
         free = whole & (program.lower < program.upper)
         steps = np.sort(np.abs(pricing.reduced[free]))
         size = int(steps.searchsorted(1e-6) + max(run.program.rows // 3, 100))
+        settings = _FIRST_CORE
         while not run.closed and (self.prove or run.x is None):
-            needed = run.objective - pricing.bound - run.tolerance / 2
+            needed = run.objective - pricing.bound
             last = steps.searchsorted(needed, "right") <= 1.5 * size
             excess = needed if last else float(steps[size])
             core = restrict(pricing.narrowed(program, whole, excess))
@@ -83,5 +87,5 @@ class Sifting:
                         run.objective - run.tolerance if run.x is not None else math.inf
                     )
                 return
-            finish_with_highs(side, nodes=_CORE_NODES, **LEAN)
-            size *= 2
+            finish_with_highs(side, nodes=_CORE_NODES, **settings)
+            size, settings = 2 * size, LEAN

@@ -27,6 +27,7 @@ def encode(draft: Draft) -> None:
     blocks = [Block(draft, carriers, carrier) for carrier in carriers.each]
     for block in blocks:
         draft.hooks.start.append(block.start)
+        draft.hooks.recall.append(block.recall)
         draft.hooks.tidy.append(block.tidy)
     draft.hooks.describe.append(partial(_describe, blocks))
     draft.hooks.solvers.append(partial(CarrierSolver, draft, blocks))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -18,8 +18,8 @@ from lotwise.market.money import amount_decimals, rounded
 from lotwise.market.records import plain_number
 from lotwise.market.results.tours import Tour
 from lotwise.solver import LinearProgram, Options, Program, Solution
-from lotwise.solver.mip import LEAN, finish_with_highs
 from lotwise.solver.sifting.circuits import Circuit, Cycles
+from lotwise.solver.sifting.search import Sifting
 from lotwise.solver.sifting.tours import TourSearch
 from lotwise.solver.supervisor import supervise
 
@@ -117,8 +117,11 @@ class Router:
             self._consider(None if trips is None else self._from_trips(loads, trips))
         else:
             self._consider(free)
+        least = free.cost
+        if self.carrier.has_mile_limits and not self._keeps_limits(free):
+            least = self._price_miles(loads, program, circuit, arcs)
         best = self.known(loads)
-        if best is not None and best.cost <= free.cost + _equal_within(free.cost):
+        if least == math.inf or (best is not None and best.cost <= least + _equal_within(least)):
             self._searched[name] = True
         elif not quick:
             large = self.tour_limited and np.count_nonzero(loads) > _LANES
@@ -202,6 +205,22 @@ class Router:
         zeros = np.zeros(program.rows - 1)
         return replace(program, matrix=program.matrix[:-1], row_lower=zeros, row_upper=zeros)
 
+    def _price_miles(self, loads: Floats, program: Program, circuit: Circuit, arcs: Ints) -> float:
+        """A bound under the mile limits. Charging a little over its price for a mile keeps them."""
+        limited = LinearProgram(program, presolve="off").solve()
+        if limited.status == "infeasible":
+            return math.inf
+        if not self.tour_limited:
+            self._consider(self._from_arcs(loads, arcs, limited.x))
+            for factor in (1.0001, 1.1, 3.0):
+                cost = program.cost - factor * limited.duals[-1] * circuit.length
+                moves = _cheapest_moves(replace(self._without_limits(program), cost=cost))
+                routing = self._from_arcs(loads, arcs, moves)
+                self._consider(routing)
+                if self._keeps_limits(routing):
+                    break
+        return limited.objective
+
     def _search(
         self, loads: Floats, program: Program, circuit: Circuit, arcs: Ints, seconds: float | None
     ) -> bool:
@@ -209,7 +228,9 @@ class Router:
         if best is not None:
             start = program.lower.copy()
             start[arcs.searchsorted(len(self.lanes) + best.moves)] = best.counts
-        options = Options(seconds or _SECONDS, gap=1e-9, start=start, strict=True, threads=1)
+        options = Options(
+            seconds or _SECONDS, gap=1e-10, absolute_gap=1e-4, start=start, strict=True, threads=1
+        )
         nodes = _NODES if seconds is None else None
         found: Solution
         if self.tour_limited:
@@ -221,7 +242,7 @@ class Router:
             search = TourSearch([circuit], learn, nodes=nodes)
             found = supervise(search, program, options)
         else:
-            found = supervise(partial(finish_with_highs, nodes=nodes, **LEAN), program, options)
+            found = supervise(Sifting(np.zeros(len(arcs), bool), small=200), program, options)
             self._consider(None if found.x is None else self._from_arcs(loads, arcs, found.x))
         return found.reason == "proof"
 

@@ -10,7 +10,7 @@ import numpy as np
 from lotwise.clearing.draft import Draft, Solver
 from lotwise.clearing.kinds.carriers import splitting
 from lotwise.clearing.kinds.carriers.block import Block
-from lotwise.clearing.kinds.padding import tidied
+from lotwise.clearing.kinds.padding import may_pay, tidied
 from lotwise.market.arrays import Floats, marked
 from lotwise.solver import Options, Program, Solution
 from lotwise.solver.context import Run
@@ -39,7 +39,17 @@ class CarrierSolver:
         few = program.columns <= SMALL or 3 * len(self.moves) < program.columns
         if few or options.method not in ("auto", "heuristic"):
             return self.solve(program, options)
+        if may_pay(self.draft.market):
+            return supervise(self._search_unpadded, program, options)
         return supervise(self._sifting(program, options.method == "auto"), program, options)
+
+    def _search_unpadded(self, run: Run) -> Solution:
+        """A padded solution is of use only as a proven optimum, to be cut off."""
+        padded = Side(run, run.program, self._complete, math.inf)
+        if run.x is not None:
+            padded.offer(run.x, feasible=True)
+        found = self._sifting(run.program, run.options.method == "auto")(padded)
+        return found if found.reason == "proof" and not run.closed else run.result()
 
     def _sifting(self, program: Program, prove: bool) -> Sifting:
         implied = marked(self.moves, program.columns)
@@ -55,9 +65,12 @@ class CarrierSolver:
 
     def _tidied(self, x: Floats, *, limit: bool) -> Floats:
         x = np.where(np.abs(x) < 1e-8, 0.0, x.round(9))
-        for block in self.limited:
-            block.set_moves(x, block.router if limit else block.router.for_any_length, quick=limit)
-        return tidied(self.draft, x, but=[block.tidy for block in self.limited])
+        for block in self.blocks:
+            router = block.router
+            block.set_moves(
+                x, router.for_any_length if router.tour_limited > limit else router, quick=True
+            )
+        return tidied(self.draft, x, but=[block.tidy for block in self.blocks])
 
     def _search_tours(self, run: Run) -> Solution:
         """A limit that costs nothing needs no tours generated, so first go without it."""
