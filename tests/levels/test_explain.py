@@ -63,6 +63,15 @@ def test_a_level_that_is_the_reserve_is_withheld_from_the_bidder():
     assert "61.2" not in explain(market, award, "Acme", for_bidder=True).to_json()
 
 
+def test_a_level_that_is_a_rivals_price_is_told_only_to_the_whole_percent():
+    bids = [*BIDS[:2], {"bidder": "Acme", "lot": "South", "price": 150}]
+    market = lotwise.Market.from_tables(lots=LOTS[:2], bids=bids)
+    told = explain(market, lotwise.solve(market), "Acme", for_bidder=True)
+    loser = told.bids[0].loser
+    assert (loser.winning_level, loser.level_low, loser.level_high) == (None, 123, 124.5)
+    assert "123.45" not in told.to_json()
+
+
 @pytest.mark.parametrize(
     ("terms", "cause", "level"),
     [

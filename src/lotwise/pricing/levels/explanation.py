@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from lotwise.market.award import Award
@@ -13,6 +12,7 @@ from lotwise.market.market import Market
 from lotwise.market.results.allocation import Awarded
 from lotwise.market.results.losers import Loser
 from lotwise.market.results.plain import OPTIONAL, to_plain
+from lotwise.pricing.levels.discretion import Discretion
 from lotwise.pricing.levels.words import RuleEffect, Words
 
 
@@ -68,7 +68,7 @@ def explanation_of(
     effects: Mapping[str, tuple[RuleEffect, ...]] | None = None,
 ) -> Explanation:
     """`market` is as the award saw it, and `only` the name of the one bid that is asked about."""
-    words = Words(market, for_bidder)
+    words, discretion = Words(market, for_bidder), Discretion(market, award, bidder)
     won: dict[str, list[Awarded]] = {}
     by_lot: dict[str, list[Awarded]] = {}
     for line in award.awards:
@@ -87,7 +87,7 @@ def explanation_of(
         rivals = tuple(line for lot in lots for line in by_lot.get(lot, ()))
         changes = (effects or {}).get(loser.bid, ())
         if for_bidder:
-            loser, rivals, changes = _discreet(market, loser, left.intersection(lots)), (), ()
+            loser, rivals, changes = discretion.told(loser, lots), (), ()
         text = words.lost(loser, lots, rivals, [lot for lot in lots if lot in left], changes)
         bids.append(ExplainedBid(loser.bid, False, lots, text, loser, rivals, changes))
     summary = words.summary(bidder, len(won), len(bids), only, proven=award.status == "optimal")
@@ -101,21 +101,3 @@ def lots_of(market: Market, loser: Loser) -> tuple[str, ...]:
     bid = bids.find(market.bidders.names.find(loser.bidder), loser.bid)
     lots = bids.lines.lot[bids.starts[bid] : bids.starts[bid + 1]]
     return tuple(market.lots.names[lot] for lot in lots.tolist())
-
-
-def _discreet(market: Market, loser: Loser, unawarded: set[str]) -> Loser:
-    """Where a lot stayed at its reserve, the level would give that reserve away."""
-    causes = dict.fromkeys("price" if cause == "reserve" else cause for cause in loser.causes)
-    loser = replace(loser, causes=tuple(causes), rules=())
-    reserves = (market.lots.reserve[market.lots.names.find(lot)] for lot in unawarded)
-    if loser.proof == "never" or all(map(math.isnan, reserves)):
-        return loser
-    causes.pop("tie", None)
-    return replace(
-        loser,
-        winning_level=None,
-        level_low=None,
-        level_high=None,
-        proof="bounds",
-        causes=tuple(causes),
-    )

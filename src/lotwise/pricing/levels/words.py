@@ -96,14 +96,14 @@ class Words:
             )
             return f"{said}, and won {better} that.{nothing}"
         near, far = (loser.level_high, loser.level_low)[:: -1 if self._selling else 1]
+        if far is not None and near is not None and near != loser.price:
+            return f"It would have tied between {self._at(loser, near)} and {self._at(loser, far)}."
         sentences = []
         if far is not None:
             sentences.append(f"It would certainly have tied or won at {self._at(loser, far)}.")
         if near is not None and near != loser.price:
             sentences.append(f"It could not have won short of {self._at(loser, near)}.")
-        if sentences:
-            return " ".join([*sentences, "The exact level is not proven."])
-        return "No winning price is given for it."
+        return " ".join(sentences) or "No winning price is given for it."
 
     def _opening(self, loser: Loser, lots: Sequence[str]) -> str:
         if loser.basis == "function" or loser.price is None:

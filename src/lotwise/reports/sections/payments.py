@@ -12,6 +12,10 @@ from lotwise.reports.wording import Wording
 
 ORDER = 40
 _NAMES = {"vcg": "VCG", "core": "Core"}
+_UNPROVEN = (
+    "Not every solve was proven to the cent. The payments shown are cautious amounts, and the true "
+    "ones lie in the intervals beside them."
+)
 
 
 def section(market: Market, award: Award) -> Section | None:
@@ -19,7 +23,8 @@ def section(market: Market, award: Award) -> Section | None:
     if payments is None or payments.method not in _NAMES:
         return None
     name, winners = _NAMES[payments.method], sorted(award.bidders, key=lambda each: -each.amount)
-    figures = [Figure(f"{name} payments", "no limit" if payments.total is None else payments.total)]
+    paid = "no limit" if payments.total is None else payments.total
+    figures = [Figure(f"{name} payments", paid, note="" if payments.proven else "not proven")]
     if payments.total is not None and award.total is not None:
         note = "over the bids" if award.direction == "buy" else "off the bids"
         figures.append(Figure("Premiums", abs(payments.total - award.total), note=note))
@@ -29,11 +34,11 @@ def section(market: Market, award: Award) -> Section | None:
     ]
     return Section(
         f"{name} payments",
-        [_rule(award, payments)],
+        [_rule(award, payments), *([] if payments.proven else [_UNPROVEN])],
         figures=figures,
         charts=[Bars("Payments and bids", [each.bidder for each in winners], series)],
         tables=[_winners(award, payments, winners), *_coalitions(award, payments)],
-        notes=_notes(market, payments),
+        notes=_notes(market),
     )
 
 
@@ -106,12 +111,8 @@ def _coalitions(award: Award, payments: Payments) -> list[Table]:
     return [Table("Core coalitions", columns, rows, note=note)] if rows else []
 
 
-def _notes(market: Market, payments: Payments) -> list[str]:
+def _notes(market: Market) -> list[str]:
     notes = []
-    if not payments.proven:
-        notes.append(
-            "Where a solve was not proven to the cent, the true payment lies in the interval."
-        )
     if market.adjustments or any(rule.measure.startswith("spend") for rule in market.rules):
         notes.append(
             "Adjustments and rules on spend make the award depend on bids in ways that premiums do not "
