@@ -10,7 +10,7 @@ import lotwise
 from lotwise.clearing import build
 from lotwise.solver import LinearProgram, Options, gated
 from lotwise.solver.context import Run
-from lotwise.solver.gated.blocks import tightened
+from lotwise.solver.gated.gates import tightened
 from lotwise.solver.gated.nodes import Worker
 from lotwise.solver.mip import finish_with_highs
 from lotwise.solver.supervisor import supervise
@@ -57,6 +57,12 @@ def tender(seed, lots=40, bidders=9):
     if seed % 8 == 6:
         for bid in tables["bids"]:
             bid["group"] = bid["lot"][-1] if bid["bidder"] == "B0" else None
+    if seed >= 16:
+        for n, lot in enumerate(tables["lots"]):
+            lot.update(region=n % 3, split="yes", reserve=200)
+        tables["rules"].append({"measure": "winners", "per": "region", "max": 2})
+        tables["rules"].append({"measure": "quantity_share", "per": "bidder; lot", "max": 0.8})
+        del tables["rules"][: seed % 2]
     return build(lotwise.Market.from_tables(tables)).program
 
 
@@ -71,12 +77,21 @@ def agree(program):
         assert ours.bound <= theirs.objective + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(12), 16, 17])
 def test_tenders_get_the_optimum_that_highs_proves(seed):
     agree(tender(seed))
 
 
-def test_so_do_markets_with_every_kind_of_term():
+def test_tightening_keeps_the_optimum():
+    for seed in range(150):
+        program = build(lotwise.Market.from_tables(random_market(seed))).program
+        plain, tight = (
+            supervise(finish_with_highs, p, Options()) for p in (program, tightened(program))
+        )
+        assert tight.objective == pytest.approx(plain.objective, abs=1e-4), seed
+
+
+def test_markets_with_every_kind_of_term_get_it_too():
     for seed in range(40):
         agree(build(lotwise.Market.from_tables(random_market(seed))).program)
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from lotwise.solver.context import Run
-from lotwise.solver.gated.blocks import switch_of, unbounded_columns_are_penalties
+from lotwise.solver.gated.blocks import unbounded_columns_are_penalties
+from lotwise.solver.gated.gates import switch_of, with_implied_gates
 from lotwise.solver.program import Program
 from lotwise.solver.run import Solution
 
@@ -17,10 +18,10 @@ def suits(program: Program) -> bool:
     """Whether few switches gate most columns, or there are none but very many bids on single lots."""
     if program.columns < _LEAST_GATED or not unbounded_columns_are_penalties(program):
         return False
-    owner = switch_of(program)
+    owner = switch_of(with_implied_gates(program))
     gated = int((owner >= 0).sum())
     switches = len(np.unique(owner[owner >= 0]))
-    if 2 * gated >= program.columns and gated >= 10 * switches:
+    if 2 * gated >= program.columns and gated >= 6 * switches:
         return True
     demands = np.isfinite(program.row_lower) & (program.row_lower > 0)
     entries = program.matrix.tocoo()

@@ -2,48 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from lotwise.solver.gated.gates import switch_of
+from lotwise.solver.gated.gates import tightened as tightened
 from lotwise.solver.program import Floats, Ints, Program
-
-
-def switch_of(program: Program) -> Ints:
-    """For each column the outermost gate above it, or -1."""
-    if program.gate is None:
-        return np.full(program.columns, -1)
-    top = program.gate.copy()
-    while (inner := (top >= 0) & (program.gate[top] >= 0)).any():
-        top[inner] = program.gate[top[inner]]
-    return top
-
-
-def tightened(program: Program) -> Program:
-    """The same program, with each limit on a single block made to shrink with its switch.
-
-    A bidder that is half a winner then has half its capacity, which lifts the relaxation.
-    """
-    owner = switch_of(program)
-    switches = np.unique(owner[owner >= 0])
-    owner[switches] = switches
-    entries = program.matrix.tocoo()
-    # A column that only loosens a limit, as a soft rule's does, leaves the argument standing.
-    loosens = (owner[entries.col] < 0) & (entries.data < 0) & (program.lower[entries.col] >= 0)
-    row, block = entries.row[~loosens], owner[entries.col[~loosens]]
-    first, mixed = np.full(program.rows, -1), np.zeros(program.rows, dtype=bool)
-    first[row] = block
-    mixed[row[block != first[row]]] = True
-    limit = program.row_upper
-    rows = np.flatnonzero(
-        (first >= 0) & ~mixed & (limit > 0) & (limit < np.inf) & (program.row_lower == -np.inf)
-    )
-    moved = sparse.csc_array((limit[rows], (rows, first[rows])), shape=program.matrix.shape)
-    row_upper = limit.copy()
-    row_upper[rows] = 0.0
-    return replace(program, matrix=sparse.csc_array(program.matrix - moved), row_upper=row_upper)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,22 +54,25 @@ class Blocks:
 
     @cached_property
     def _switch_limits(self) -> tuple[Floats, Floats]:
-        """The hard rows on switches alone, such as a limit on winners, as `matrix @ on <= limit`."""
+        """What hard rows ask of several switches, such as a limit on winners: `matrix @ on <= limit`."""
         among = self.matrix[:, self.starts[:-1]].tocsr()
-        counts = np.diff(among.indptr)
-        alone = (counts > 0) & (counts == np.bincount(self.matrix.indices, minlength=len(counts)))
-        above, below = (
-            np.flatnonzero(alone & np.isinf(self.dual_lower)),
-            np.flatnonzero(alone & np.isinf(self.dual_upper)),
-        )
+        several = np.diff(among.indptr) > 2
+        above = np.flatnonzero(several & np.isinf(self.dual_lower))
+        below = np.flatnonzero(several & np.isinf(self.dual_upper))
         matrix = np.vstack([among[above].toarray(), -among[below].toarray()])
-        return matrix, np.concatenate([self.row_upper[above], -self.row_lower[below]])
+        whole = sparse.vstack([self.matrix[above], -self.matrix[below]])
+        others = whole.minimum(0).sum(axis=1) - np.minimum(matrix, 0).sum(axis=1)
+        return matrix, np.concatenate([self.row_upper[above], -self.row_lower[below]]) - others
 
     def narrowed(self, low: Floats, high: Floats) -> tuple[Floats, Floats] | None:
         """The switches' limits with all that those rows imply, or None if they cannot be kept."""
         matrix, limit = self._switch_limits
         while True:
-            room = (limit + 1e-9 - np.minimum(matrix * low, matrix * high).sum(axis=1))[:, None]
+            room = (
+                limit
+                + 1e-9 * (1 + np.abs(limit))
+                - np.minimum(matrix * low, matrix * high).sum(axis=1)
+            )[:, None]
             off, on = (
                 (matrix > room).any(axis=0) & (low < high),
                 (-matrix > room).any(axis=0) & (low < high),

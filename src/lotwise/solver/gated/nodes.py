@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,8 @@ import numpy as np
 
 from lotwise.solver.context import Run
 from lotwise.solver.gated import cores
-from lotwise.solver.gated.blocks import blocks_of, switch_of, tightened
+from lotwise.solver.gated.blocks import blocks_of
+from lotwise.solver.gated.gates import switch_of, tightened
 from lotwise.solver.gated.relaxation import Point, Relaxation
 from lotwise.solver.mip import solve_mip
 from lotwise.solver.program import Floats, Ints
@@ -39,12 +41,6 @@ class Worker:
         self.run = run
         self.program = tightened(run.program)
         self.relaxation = Relaxation(blocks_of(self.program))
-        blocks = self.relaxation.blocks
-        # No solution costs more, so a bound above this proves that there is none.
-        most = blocks.offset + np.maximum(blocks.cost, 0).sum()
-        self.ceiling = (
-            math.inf if np.isinf(self.program.upper).any() else most + 1 + 1e-6 * abs(most)
-        )
 
     def origin(self) -> Point:
         switches = self.relaxation.blocks.switches
@@ -53,6 +49,15 @@ class Worker:
         )
         low[:-1][np.isin(switches, switch_of(self.program)[self.program.lower > 0])] = 1.0
         return self.relaxation.origin(low, high)
+
+    def root(self, report: Callable[[float], None] = lambda bound: None) -> Point:
+        point = self.origin()
+        for _ in range(10):
+            point = self.relax(point, math.inf, 3e-5, 8)
+            report(point.bound)
+            if point.bound == math.inf or point.error < 3e-5 * abs(point.value):
+                break
+        return point
 
     def resume(self, start: Start, low: Floats, high: Floats) -> Point:
         x = np.zeros(len(self.relaxation.block))
@@ -67,12 +72,14 @@ class Worker:
         """
         best = point
         for _ in range(rounds):
-            if best.bound >= min(cutoff, self.ceiling):
+            if best.bound >= cutoff:
                 break
             self.run.check()
-            point = self.relaxation.advance(point)
+            point, before = self.relaxation.advance(point), point
+            if point.doubt > 1e-3 * abs(point.value) and self.relaxation.refuted(before, point):
+                return replace(point, bound=math.inf)
             best = point if point.bound > best.bound else best
-            error = abs(point.value - best.bound) + point.doubt
+            error = replace(point, bound=best.bound).error
             way = cutoff - point.value if cutoff < math.inf else 0.0
             if error < max(precision * abs(point.value), 0.25 * way):
                 break
@@ -86,7 +93,6 @@ class Worker:
 
     def dive(self, point: Point, cutoff: float, *, on: bool, pace: int = 8) -> Point | None:
         """Set the switches that are most nearly `on` (or off), a few at a time, until all are set."""
-        cutoff = min(cutoff, self.ceiling)
         point = self.relax(point, cutoff, 1e-4, 12)
         while point.bound < cutoff and len(loose := self.fractional(point)):
             level = self.relaxation.levels(point)
@@ -113,6 +119,8 @@ class Worker:
 
     def rounded(self, point: Point) -> Floats | None:
         """A good solution near a point whose switches are all set, from ever wider cores."""
+        if (inner := self._through_inner_switches(point)) is not None:
+            return inner
         best, value = None, math.inf
         gap = max(self.run.options.gap / 10, 5e-5)
         for size in (100, 400, 1600):
@@ -127,6 +135,29 @@ class Worker:
             if value - point.bound <= 2 * gap * abs(point.bound):
                 break
         return best
+
+    def _through_inner_switches(self, point: Point) -> Floats | None:
+        """With the winners set, other binaries act as switches: a discount, a win in a region."""
+        blocks = self.relaxation.blocks
+        unset = np.abs(point.x - 0.5) < 0.5 - SETTLED
+        if not (
+            unset
+            & self.program.integer[blocks.column]
+            & (np.diff(blocks.matrix.indptr) > 5)
+            & (np.diff(blocks.lots.indptr) == 0)
+        ).any():
+            return None
+        core = cores.within_reach(self.program, self.relaxation, point, math.inf)
+        if core.program.columns == self.program.columns:
+            return None
+        inner = Worker(self.run.within(core.program, core.lift))
+        end = inner.dive(inner.root(), math.inf, on=True)
+        if end is None:
+            return None
+        x = inner.rounded(
+            inner.with_switches(end, np.round(inner.relaxation.levels(end)), math.inf)
+        )
+        return None if x is None else core.lift(x)
 
     def finish(self, point: Point, cutoff: float) -> tuple[Floats | None, float]:
         """The best solution of a node if it beats the cutoff, and the node's final bound."""

@@ -39,6 +39,10 @@ class Point:
     value: float = math.inf
     doubt: float = math.inf
 
+    @property
+    def error(self) -> float:
+        return abs(self.value - self.bound) + self.doubt
+
 
 class Relaxation:
     def __init__(self, blocks: Blocks) -> None:
@@ -63,12 +67,31 @@ class Relaxation:
         self, low: Floats, high: Floats, x: Floats, duals: Floats, radius: Floats, balance: float
     ) -> Point:
         """The point, with the Lagrangian bound of its duals over all columns."""
+        bound, worth, reduced = self._least(self.blocks.cost, duals, low, high)
+        return Point(
+            low, high, x, duals, radius, balance, self.blocks.offset + bound, worth, reduced
+        )
+
+    def refuted(self, before: Point, after: Point) -> bool:
+        """Whether the duals' last move proves that there is no solution: along it the bound has no end."""
         blocks = self.blocks
-        reduced, worth = np.zeros(len(blocks.cost)), np.zeros(len(low))
-        steps.price(self._starts, *self._columns, blocks.cost, duals, high, reduced, worth)
+        ends = (
+            np.where(np.isinf(limit), limit, 0.0)
+            for limit in (blocks.dual_lower, blocks.dual_upper)
+        )
+        ray = np.clip(after.duals - before.duals, *ends)
+        rise = self._least(np.zeros(len(blocks.cost)), ray, after.low, after.high)[0]
+        return bool(rise > 1e-7 * (np.abs(ray) * self._row_size).sum())
+
+    def _least(
+        self, cost: Floats, duals: Floats, low: Floats, high: Floats
+    ) -> tuple[float, Floats, Floats]:
+        blocks = self.blocks
+        reduced, worth = np.zeros(len(cost)), np.zeros(len(low))
+        steps.price(self._starts, *self._columns, cost, duals, high, reduced, worth)
         limits = np.where(duals > 0, blocks.row_lower, np.where(duals < 0, blocks.row_upper, 0.0))
-        bound = blocks.offset + (duals * limits).sum() + np.minimum(worth * low, worth * high).sum()
-        return Point(low, high, x, duals, radius, balance, float(bound), worth, reduced)
+        least = (duals * limits).sum() + np.minimum(worth * low, worth * high).sum()
+        return float(least), worth, reduced
 
     def restricted(
         self, low: Floats, high: Floats, x: Floats, duals: Floats, radius: Floats

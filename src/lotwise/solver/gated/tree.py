@@ -18,11 +18,13 @@ from lotwise.solver.context import Run
 from lotwise.solver.gated import cores
 from lotwise.solver.gated.nodes import SETTLED, Start, Worker
 from lotwise.solver.gated.relaxation import Point
+from lotwise.solver.local.scout import scouting, search_with_highs
 from lotwise.solver.mip import finish_with_highs
 from lotwise.solver.program import Floats, Ints
 from lotwise.solver.run import Solution
 
 _BATCH = 8
+_BATCHES_IN_THE_DARK = 100
 # Past this many numbers in open nodes' warm starts, new nodes start from the root's.
 _MOST_KEPT = 100_000_000
 
@@ -60,6 +62,8 @@ class Tree:
         self._open: list[tuple[float, int, _Node]] = []
         self._order = count()
         self._closed = math.inf
+        # The bound under the switches of the best solution from a dive; infinite until there is one.
+        self._floor = math.inf
         self._tried: set[bytes] = set()
         switches = len(self.worker.relaxation.blocks.starts) - 1
         # For off and on: the sum of the rises per unit of change, and their number.
@@ -72,25 +76,27 @@ class Tree:
 
     def search(self) -> Solution:
         run, worker = self.run, self.worker
-        root = worker.origin()
-        for _ in range(8):
-            root = worker.relax(root, math.inf, 3e-5, 8)
-            run.raise_bound(math.inf if root.bound >= worker.ceiling else root.bound)
-            if run.closed or abs(root.value - root.bound) + root.doubt < 3e-5 * abs(root.value):
-                break
-        floor = math.inf if run.closed else self._find([(root, True), (root, False)])
-        if run.closed or (run.options.method == "heuristic" and run.x is not None):
-            return run.result()
-        # Branching on switches helps only if they, and not the rest, hold the bound down.
-        if run.x is None or run.objective - floor > 3 * max(floor - root.bound, run.tolerance):
-            return self._leave_to_highs(root)
+        root = worker.root(run.raise_bound)
+        if not run.closed:
+            self._find([(root, True), (root, False)])
         self._root = Start.of(root)
         self._push(_again(root, root.bound, settled=False))
         for batch in count(1):
-            if run.closed or not self._open:
+            if run.closed or (run.options.method == "heuristic" and run.x is not None):
+                return run.result()
+            if not self._open or not self._switches_matter(root, batch):
                 break
             self._work(batch)
-        return run.result() if run.closed else self._leave_to_highs(root)
+        return self._leave_to_highs(root)
+
+    def _switches_matter(self, root: Point, batch: int) -> bool:
+        """Branching on switches helps only while they, and not the rest, hold the bound down."""
+        run = self.run
+        if run.x is None:
+            return batch <= _BATCHES_IN_THE_DARK
+        if self._floor == math.inf:  # the solution was given as a start
+            return len(self.worker.fractional(root)) > 0
+        return run.objective - self._floor <= 3 * max(self._floor - root.bound, run.tolerance)
 
     def _leave_to_highs(self, root: Point) -> Solution:
         run, worker = self.run, self.worker
@@ -98,11 +104,12 @@ class Tree:
         core = cores.within_reach(worker.program, worker.relaxation, root, room)
         inner = run.within(core.program, core.lift)
         inner.hint = None if run.x is None else run.x[core.columns]
-        finish_with_highs(inner)
+        with scouting(run, partial(search_with_highs, run)):
+            finish_with_highs(inner)
         return run.result()
 
-    def _find(self, dives: list[tuple[Point, bool]]) -> float:
-        """Dive from these points and round. Returns the least bound of the switch sets reached."""
+    def _find(self, dives: list[tuple[Point, bool]]) -> None:
+        """Dive from these points, and make solutions of the sets of switches that are new."""
         run, worker, cutoff = self.run, self.worker, self.run.objective
         ends = run.parallel([partial(worker.dive, point, cutoff, on=on) for point, on in dives])
         fresh = []
@@ -113,12 +120,9 @@ class Tree:
                 fresh.append(partial(worker.with_switches, end, on, cutoff))
         points = sorted(run.parallel(fresh), key=lambda point: point.bound)
         for point in points:
-            if (
-                point.bound < min(run.objective, worker.ceiling)
-                and (x := worker.rounded(point)) is not None
-            ):
-                run.offer(x)
-        return points[0].bound if points else -math.inf
+            x = worker.rounded(point) if point.bound < run.objective else None
+            if x is not None and run.offer(x):
+                self._floor = point.bound
 
     def _push(self, node: _Node) -> None:
         if len(self._open) * (len(node.start.x) + len(node.start.duals)) > _MOST_KEPT:
