@@ -152,7 +152,7 @@ def _row_names(
         codes[count + row] = len(values)
         values.append(_package_name(packed.lot[part], packed.low[part], lots))
 
-    keys = _classes(bidder, _ranks(Texts(codes, values)))
+    keys = _classes(bidder, _ranks(Texts(codes, values).take(np.arange(len(codes)))))
     clashing = np.flatnonzero(nameless & (np.bincount(keys)[keys] > 1))
     if not len(clashing):
         return Texts(codes, values).take(np.arange(len(codes)))

@@ -114,10 +114,11 @@ def _column(spec: TableSpec, name: str) -> Column | None:
 def _name_columns(raw: Table, spec: TableSpec, findings: Findings) -> Table:
     columns: dict[str, Cells] = {}
     headers: dict[str, str] = {}
+    seen: dict[str, str] = {}
     for header, cells in raw.columns.items():
         name = word(header) if _column(spec, word(header)) else header.strip()
-        twin = next((each for each in columns if word(each) == word(name)), None)
-        if twin is not None:
+        twin = seen.setdefault(word(name), name)
+        if twin in columns:
             findings.fault(
                 raw.place(None, header),
                 f"{headers[twin]!r} is the same column. Remove or rename one.",

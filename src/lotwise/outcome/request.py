@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from lotwise.market.faults import InputError, suggestion
+from lotwise.pricing.options import read_options
 from lotwise.solver import Method, Options
 
 PaymentRule = Literal["bid", "vcg", "core"]
@@ -47,6 +48,7 @@ class Request:
         _within("threads", 1 if options.threads is None else options.threads, 1, 1024)
         _within("the seed", options.seed, 0, 2**31 - 1)
         _within("backups", self.backups, 0, 100)
+        read_options(self.price_options, self.prices, self.share)
 
 
 def _choose(name: str, value: str, choices: Any) -> None:
