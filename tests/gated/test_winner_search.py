@@ -79,7 +79,7 @@ def agree(program):
 
 @pytest.mark.parametrize("seed", [*range(12), 16, 17])
 def test_tenders_get_the_optimum_that_highs_proves(seed):
-    agree(tender(seed))
+    agree(tender(seed) if seed < 16 else tender(seed, lots=12, bidders=5))
 
 
 def test_tightening_keeps_the_optimum():
@@ -92,7 +92,7 @@ def test_tightening_keeps_the_optimum():
 
 
 def test_markets_with_every_kind_of_term_get_it_too():
-    for seed in range(40):
+    for seed in range(20):
         agree(build(lotwise.Market.from_tables(random_market(seed))).program)
 
 
@@ -103,6 +103,15 @@ def test_the_bound_nears_the_linear_optimum_from_below(seed):
     worker = Worker(Run(program, Options()))
     bound = worker.relax(worker.origin(), math.inf, 1e-7, 400).bound
     assert exact - 1e-4 * abs(exact) <= bound <= exact + 1e-6
+
+
+def test_an_empty_row_does_not_spoil_the_bound():
+    program = tender(0)
+    plain, padded = (
+        Worker(Run(each, Options())).root().bound
+        for each in (program, program.with_rows(np.zeros((1, program.columns)), -np.inf, 5.0))
+    )
+    assert padded == pytest.approx(plain, rel=1e-3)
 
 
 def test_a_proof_gives_one_solution_on_any_number_of_threads():

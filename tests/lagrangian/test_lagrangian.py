@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 import lotwise
-from lotwise.clearing import build
+from lotwise.clearing import build, clear
 from lotwise.samples import generate
 from lotwise.solver import Options
 from lotwise.solver.context import Run
@@ -71,13 +71,18 @@ def test_price_functions_get_the_thesis_s_multipliers_and_the_dual_s_bound(examp
 
 @pytest.mark.parametrize("name", ["eleven-suppliers", "three-buyers", "parkes", "seven-objects"])
 def test_the_repairs_alone_award_purchases_and_sales(examples, name):
-    from lotwise.clearing import clear
-
     market, notes = lotwise.read(examples / f"{name}.json"), []
     award = clear(market, Options(method="lagrangian", on_note=notes.append)).award
     assert not [note for note in notes if "branch and bound" in note]
-    assert award.objective == pytest.approx(lotwise.solve(market).objective, rel=0.1)
+    low, high = sorted([award.bound, award.objective])
+    assert 0 < low <= lotwise.solve(market).objective <= high
     assert (award.status == "optimal") == (award.objective == award.bound)
+
+
+def test_awards_on_the_thesis_s_class_are_within_its_ten_percent_on_average():
+    markets = [generate("multi-unit", lots=10, bids=50, demand=0.5, seed=seed) for seed in range(6)]
+    ratios = [lotwise.solve(m, method="lagrangian").total / lotwise.solve(m).total for m in markets]
+    assert 1 <= np.mean(ratios) <= 1.1
 
 
 def test_bound_and_award_bracket_the_optimum_of_any_market():

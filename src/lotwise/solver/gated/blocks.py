@@ -157,5 +157,6 @@ def _weights(matrix: sparse.csc_array, cost: Floats, starts: Ints) -> tuple[Floa
     # A package's cost is shared among its rows.
     entries = np.maximum(np.diff(size.indptr), 1)
     row_worth = pattern @ np.maximum(worth / entries, 1e-6 * typical)
-    row_weight = row_worth / np.maximum(size.sum(axis=1), 1e-12)
+    row_size = size.sum(axis=1)
+    row_weight = np.divide(row_worth, row_size, out=np.ones(len(row_size)), where=row_size > 0)
     return row_weight, np.maximum(size.T @ row_weight, 1e-6 * typical)

@@ -46,8 +46,8 @@ def with_implied_gates(program: Program) -> Program:
         return program
     gate[column[chosen]] = binary[chosen]
     kept = np.delete(np.arange(program.rows), pairs[chosen])
-    limits = {"row_lower": program.row_lower[kept], "row_upper": program.row_upper[kept]}
-    return replace(program, matrix=rows[kept].tocsc(), gate=gate, **limits)
+    lower, upper = program.row_lower[kept], program.row_upper[kept]
+    return replace(program, matrix=rows[kept].tocsc(), row_lower=lower, row_upper=upper, gate=gate)
 
 
 def _lower_ceilings(program: Program) -> Program:

@@ -156,11 +156,11 @@ class Relaxation:
         moved, activity = np.abs(duals - point.duals), self._activity(x)
         broken = np.clip(activity, blocks.row_lower, blocks.row_upper) - activity
         primal_way = ((primal[1] - primal[0]) ** 2 * stiffness).sum()
-        dual_way = (moved**2 / np.maximum(row_step, 1e-300)).sum()
+        dual_way = (moved**2 / row_step).sum()
         balance = point.balance
         if primal_way > 0 and dual_way > 0:
             balance *= min(max((dual_way / primal_way) ** 0.35, 0.3), 3)
-        radius = np.maximum(3 * moved / np.maximum(blocks.row_weight, 1e-300), _LEAST_RADIUS)
+        radius = np.maximum(3 * moved / blocks.row_weight, _LEAST_RADIUS)
         radius = np.maximum(radius, point.radius / 4)
         # A row with room to spare and no price can sit out the next round.
         room = np.minimum(activity - blocks.row_lower, blocks.row_upper - activity)

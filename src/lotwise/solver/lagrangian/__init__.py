@@ -3,12 +3,14 @@
 It departs from the thesis in these ways. A lot is short only when its shortage is above zero. The
 satisfied ratio is over all lots. The satisfiability step drops winning bids, and all shortages are
 worked out again after a drop. Bids that a repair made redundant are dropped. A failed repair is
-not taken to show that no award exists. A sale is solved as a purchase of the bids to turn down.
+not taken to show that no award exists. The repairs also start from before the satisfiability step.
+A sale is solved as a purchase of the bids to turn down.
 """
 
 from __future__ import annotations
 
 import math
+from itertools import product
 
 import numpy as np
 
@@ -37,17 +39,17 @@ def _repair(run: Run, cover: Cover, dual: Dual) -> None:
     from lotwise.solver.lagrangian import repairs
 
     prices = np.abs(dual.multipliers[cover.rows])
-    start = cover.choice(dual.x)
-    repairs.unsatisfy(*cover.arrays, start, _SATISFIED_RATIO)
-    for lot_rule in range(4):
-        for bid_rule in range(4):
-            run.check()
-            chosen = start.copy()
-            if repairs.repair(*cover.arrays, prices, chosen, lot_rule, bid_rule, -1):
+    whole, thinned = cover.choice(dual.x), cover.choice(dual.x)
+    repairs.unsatisfy(*cover.arrays, thinned, _SATISFIED_RATIO)
+    starts = [whole] if (whole == thinned).all() else [whole, thinned]
+    for start, lot_rule, bid_rule in product(starts, range(4), range(4)):
+        run.check()
+        chosen = start.copy()
+        if repairs.repair(*cover.arrays, prices, chosen, lot_rule, bid_rule, -1):
+            run.offer(cover.solution(chosen))
+            dropped = repairs.weakest(*cover.arrays, chosen)
+            if dropped >= 0 and repairs.repair(*cover.arrays, prices, chosen, 0, 0, dropped):
                 run.offer(cover.solution(chosen))
-                dropped = repairs.weakest(*cover.arrays, chosen)
-                if dropped >= 0 and repairs.repair(*cover.arrays, prices, chosen, 0, 0, dropped):
-                    run.offer(cover.solution(chosen))
 
 
 def _any_solution(run: Run) -> Solution:
