@@ -20,8 +20,9 @@ SCP = "2 3\n 5 2 2\n 2 1 2\n 2 1\n 3\n"
 BY_COLUMN = "3 3\n1 2 1 2\n1 2 2 3\n5 1 3\n"
 
 
-def test_cats_bids_linked_by_dummy_goods_are_one_bidders(kit):
-    market = kit.read(CATS, "sale.txt")
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_cats_bids_linked_by_dummy_goods_are_one_bidders(kit, line_end):
+    market = kit.read(CATS.replace("\n", line_end).encode(), "sale.txt")
     assert market.settings.selling and list(market.lots.names) == ["0", "1", "2"]
     assert market.to_tables()["packages"] == [
         {"bidder": "0", "bid": "0", "lots": "0", "price": 10.5, "group": "3"},

@@ -131,6 +131,17 @@ SAME_TENDER = {
         1,2,,1250.50,2501,,1300,2600
         2,30,,40,1200,,38.25,1147.5
     """,
+    "a tabulation that pandas saved, with labelled names": """
+        ,,Bidder: Acme,,Bidder: Beta,
+        Item,Annual Usage,Unit Price,Total,Unit Price.1,Total.1
+        1,2,1250.50,2501,1300,2600
+        2,30,40,1200,38.25,1147.5
+    """,
+    "a currency after each name": """
+        Lane,Loads/Week,Acme (USD),Beta ($)
+        1,2,1250.50,1300
+        2,30,40,38.25
+    """,
     "a tabulation of two pages": """
         ,,Acme,,Beta,
         Item,Qty,Unit Price,Total,Unit Price,Total
@@ -172,6 +183,10 @@ REFUSED = {
     "Lane,Dwell,Acme,Beta\n1,2,900,950\n2,3,700,720": "column 'Dwell': this column holds numbers",
     "Lane,Price,Acme,Beta\n1,910,900,950\n2,710,700,720": "or in a column for each bidder",
     "Lane,A,B,Cheapest\n1,5,6,5\n2,7,6,6\n3,5,8,5\n4,9,8,8": "repeats the lowest",
+    "Lane,Acme (USD),Beta (EUR)\n1,5,6": "several currencies",
+    "Carrier: Acme\nLane,Standard,Express\n1,5,6": "marked as 'Acme'",
+    "Lane,Van Rate,Reefer Rate\n1,5,6": "missing",
+    "Carrier,Lane,Rate,Notes\nA,1,1,250.50,\nB,1,900,ok": "that a comma has split",
     "Origin,Dayton,Tulsa\nReno,900,950\nWaco,700,720": "missing",
     "Carrier,L1,L2\nAcme,900,950": "missing",
     ",Acme,\nItem,Unit Price,Unit Price\n1,5,6": "no bidder's name stands above column C",
@@ -190,6 +205,10 @@ WARNED = {
     "Carrier,Lane,Rate\nAcme,1,5\nBeta,1,No Bid": "'No Bid' is read as no bid on row 3",
     "Carrier,Lane,Rate\nAcme,1,5\nAcme,2,": "Nobody bid on 2",
     "Lane,Acme,Beta\n1,5,6\n2,,": "Nobody bid on 2",
+    "Supplier,Item,Price,Menge\nA,1,5,200": "each lot is one unit. If one of 'Menge' does",
+    "Lane,Loads,A,B\n1,2,4,5\n2,,1,7": "a blank quantity is read as 1 on row 3",
+    "Lane,Volume,Acme\n1,3,5": "No bids were found",
+    "Carrier,Package,Lane,Rate\nA,P1,x,5\nA,P1,y,6": "does not tie bids together",
     "Lane,Acme,Beta\n1,5,0": "a price of 0 on row 2",
     "Lane,Acme,Beta,Engineer's Estimate\n1,5,6,4": "is read as a bidder, and can win",
     "Lane,Acme,Beta,Market\n1,5,6,4": "'Market': this looks like prices",
@@ -242,6 +261,14 @@ def test_lanes_are_named_by_their_ends_and_priced_by_the_mile(kit):
     assert kit.prices(market) == {
         ("Acme", "Portland, OR to Reno, NV"): 1050,
         ("Acme", "Portland, ME to Reno, NV"): 600,
+    }
+
+
+def test_a_bare_minimum_beside_a_rate_per_mile_is_the_minimum_charge(kit):
+    market = kit.read("Lane,Miles,Acme RPM,Acme Min,Beta RPM,Beta Min\n1,100,2.5,500,2.6,200")
+    assert kit.prices(market) == {("Acme", "1"): 500, ("Beta", "1"): 260}
+    assert kit.prices(kit.read("Carrier,Lane,Miles,RPM,Minimum\nA,1,100,2.5,500")) == {
+        ("A", "1"): 500
     }
 
 
@@ -313,6 +340,23 @@ def test_several_sheets_of_bids_need_a_choice(kit):
     assert "'Round 1' and 'Round 2'. Choose with --sheet" in kit.refusal(data, "t.xlsx")
     assert "Did you mean 'Round 2'?" in kit.refusal(data, "t.xlsx", sheet="Round2")
     assert kit.prices(kit.read(data, "t.xlsx", sheet="round 2")) == {("A", "1"): 4}
+
+
+@pytest.mark.parametrize("sheet", ["Prices", "Costs", "Lanes", "Bid", "Sheet1"])
+def test_a_bidders_sheet_may_have_any_name_and_a_cover(kit, sheet):
+    data = kit.xlsx({"Cover": [["Supplier:", "Acme"]], sheet: [["Lot", "Price"], [1, 5]]})
+    assert kit.prices(kit.read(data, "reply.xlsx")) == {("Acme", "1"): 5}
+
+
+def test_a_blank_form_beside_the_tabulation_is_passed_over(kit):
+    form = [["Item", "Qty", "Unit Price"], [1, 2]]
+    data = kit.xlsx({"Items": form, "Tab": [["Item", "Qty", "Acme", "Beta"], [1, 2, 5, 6]]})
+    assert list(kit.read(data, "t.xlsx").bidders.names) == ["Acme", "Beta"]
+
+
+def test_the_only_sheet_of_bids_must_be_readable(kit):
+    data = kit.xlsx({"lots": [["lot"], [1]], "Quotes": [["Carier", "Lane", "Rate"], ["A", 1, 5]]})
+    assert "Did you mean 'Carier'?" in kit.refusal(data, "t.xlsx")
 
 
 def test_a_sheet_without_bidders_in_a_shared_workbook_is_not_given_to_the_file(kit):

@@ -15,17 +15,19 @@ from lotwise.files.limits import Limits
 from lotwise.market.faults import Fault, InputError, Place
 from lotwise.market.table import Source, Table
 
-_START = re.compile(r"^[ \t]*(goods|bids|dummy)[ \t]+[0-9]+[ \t]*\r?$", re.I | re.M)
+_START = re.compile(r"^[ \t]*(goods|bids|dummy)[ \t]+[0-9]+[ \t]*$", re.I | re.M)
 _WHOLE = re.compile(r"[0-9]{1,12}")
 _GOODS = re.compile(r"[0-9]{1,12}( [0-9]{1,12})*")
 
 
 def looks_like_cats(text: str) -> bool:
-    return {"goods", "bids"} <= {found.lower() for found in _START.findall(text[:20_000])}
+    return {"goods", "bids"} <= {
+        found.lower() for found in _START.findall(text[:20_000].replace("\r", "\n"))
+    }
 
 
 def cats_tables(text: str, file: str, limits: Limits) -> list[Table]:
-    limits.hold("rows", text.count("\n"), Place(file))
+    limits.hold("rows", max(text.count("\n"), text.count("\r")), Place(file))
     counts: dict[str, int] = {}
     rows, names, prices, bundles = [], [], [], []
 

@@ -35,6 +35,12 @@ def currency_in(text: str) -> str:
     return codes[0] if codes else named[0].lower() if named else ""
 
 
+def without_currency(header: str) -> str:
+    """'Acme (USD)' is Acme."""
+    name, _, remark = header.rpartition("(")
+    return name.strip() if name.strip() and CURRENCY.fullmatch(remark.strip(" )")) else header
+
+
 def may_agree(currencies: Collection[str]) -> bool:
     """Whether all of these signs and codes can mean one currency."""
     meanings = [set(_SIGNS.get(each, each).split()) for each in currencies]

@@ -71,7 +71,7 @@ class Form:
         shaded = 0 if given is None else count if given else count + _OPEN_ROWS
         for at, column in enumerate(columns):
             values, fixed = list(cells.get(column.name, ())), column.name in (given or ())
-            number = {"num_format": _number_format(column)}
+            number: dict[str, Any] = {"num_format": _number_format(column)}
             sheet.set_column(at, at, _width(column, values), self.style(**number))
             strong = not fixed if given is not None else column.required
             colours = ("#FFFFFF", _INK) if strong else (_INK, _PALE)
@@ -79,7 +79,7 @@ class Form:
             header = self.style(bold=True, font_color=colours[0], bg_color=colours[1], align=align)
             sheet.write(top, at, column.name, header)
             if given is not None:
-                number |= {"border": 1, "border_color": _RULE}  # type: ignore[dict-item]
+                number |= {"border": 1, "border_color": _RULE}
                 number |= {} if fixed else {"bg_color": _ENTRY}
             style = self.style(**number)
             values += [None] * (shaded - len(values))

@@ -30,9 +30,9 @@ def gather(
     """Read all that can be read, and give the faults of the files that cannot."""
     faults: list[Fault] = []
     for given in inputs:
-        in_folder = not isinstance(given, Upload) and os.path.isdir(given)
+        folder = Path(given) if not isinstance(given, Upload) and os.path.isdir(given) else None
         try:
-            files = _tables_in(Path(given), harvest) if in_folder else [given]  # type: ignore[arg-type]
+            files = _tables_in(folder, harvest) if folder else [given]
         except InputError as error:
             faults += error.faults
             continue
@@ -44,7 +44,7 @@ def gather(
             try:
                 read_file(load(each, options.limits), options, harvest)
             except InputError as error:
-                prose = in_folder and str(each).lower().endswith(".txt")
+                prose = folder and str(each).lower().endswith(".txt")
                 if prose and isinstance(error, Unrecognised) and not error.near:
                     harvest.notes.append(f"{each}: passed over, as it holds no table")
                 else:

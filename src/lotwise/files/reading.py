@@ -13,18 +13,18 @@ from lotwise.files.json_form import parse_json
 from lotwise.files.layouts.fields import find_headers
 from lotwise.files.layouts.layout import Harvest, Options
 from lotwise.files.limits import Limits
-from lotwise.files.spreadsheets import unknown_sheet
+from lotwise.files.sheet_choice import unknown_sheet
 from lotwise.files.text import decode
 from lotwise.market.award import Award
 from lotwise.market.build import build_market
-from lotwise.market.cells import parse_table, word
+from lotwise.market.cells import as_text, parse_table, word
 from lotwise.market.faults import Fault, InputError, Place, listing, suggestion
 from lotwise.market.findings import Findings
 from lotwise.market.lots import lots_from_bids
 from lotwise.market.market import Market
 from lotwise.market.names import Names, key
 from lotwise.market.schema import TABLES
-from lotwise.market.table import Table, concatenate
+from lotwise.market.table import Table, Texts, concatenate
 
 Input = PathLike | Upload
 _RULES = ("rules", "adjustments")
@@ -135,29 +135,13 @@ def _unused_options(options: Options, harvest: Harvest) -> list[Fault]:
 
 
 def _market(harvest: Harvest, options: Options) -> Market:
-    tables = harvest.tables
+    tables = list(harvest.tables)
     if harvest.listed and not any(table.name == "lots" and len(table) for table in tables):
-        tables = [*tables, _listed_lots(harvest)]
-    if not may_agree(harvest.currencies):
-        where = "; ".join(f"{each} in {place}" for each, place in harvest.currencies.items())
-        harvest.faults.append(
-            Fault(f"prices are in several currencies: {where}. Convert them to one.")
-        )
-    # One who gave no price is in no table, and there is nothing of it to leave out.
-    bidding = Names(
-        name for each in tables if each.name == "bids" for name in each.texts("bidder").values
-    )
-    silent = Names(name for name in harvest.bidders if name not in bidding)
-    others = [each for each in tables if each.name != "bids" and TABLES[each.name].column("bidder")]
-    named = (
-        Names(str(name) for each in others for name in each.columns.get("bidder", ()))
-        if len(silent)
-        else silent
-    )
-    absent = [name for name in silent if name not in named]
-    if absent:
-        tables = [*tables, Table("bidders", {"bidder": absent})]
-        harvest.warnings.append(f"No prices came from {listing(map(repr, absent))}.")
+        tables.append(_listed_lots(harvest))
+    if silent := _silent_bidders(harvest):  # listed, so that rules and `exclude` may name them
+        tables.append(Table("bidders", {"bidder": silent}))
+        harvest.warnings.append(f"No prices came from {listing(map(repr, silent))}.")
+    _add_findings(harvest, tables)
     market = build_market(
         tables,
         exclude=options.exclude,
@@ -172,6 +156,33 @@ def _market(harvest: Harvest, options: Options) -> Market:
             f"{place}: prices are in {currency}, and the market's currency is {stated}. Convert them."
         )
     return market
+
+
+def _silent_bidders(harvest: Harvest) -> list[str]:
+    """Those that a sheet names and no table does, because they gave no price."""
+    if not harvest.bidders:
+        return []
+    columns = [c for t in harvest.tables for name, c in t.columns.items() if word(name) == "bidder"]
+    cells = (each.values if isinstance(each, Texts) else each for each in columns)
+    named = Names({as_text(name) for each in cells for name in each})
+    return [name for name in Names(harvest.bidders) if name not in named]
+
+
+def _add_findings(harvest: Harvest, tables: list[Table]) -> None:
+    """What only shows once all files are read."""
+    filled = {table.name for table in tables if len(table)}
+    if not any("quantity" in map(word, table.columns) for table in tables):
+        harvest.warnings += harvest.if_no_quantities[:1]
+    bidding = harvest.bidders or any(TABLES[name].by_bidder for name in filled)
+    if harvest.headers and not bidding and not {"prices", "costs"} <= filled:
+        harvest.warnings.append(
+            "No bids were found. If columns of the lots hold bidders' prices, name them with "
+            '--column "bidder=HEADER+HEADER".'
+        )
+    if not may_agree(harvest.currencies):
+        where = "; ".join(f"{each} in {place}" for each, place in harvest.currencies.items())
+        message = f"prices are in several currencies: {where}. Convert them to one."
+        harvest.faults.append(Fault(message))
 
 
 def _listed_lots(harvest: Harvest) -> Table:

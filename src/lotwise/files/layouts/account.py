@@ -10,7 +10,7 @@ import numpy as np
 from lotwise.files.layouts.body import BELOW_TOTAL
 from lotwise.files.layouts.cleaning import Cleaner, is_broken
 from lotwise.files.layouts.layout import PRICES, Block, Harvest, Layout
-from lotwise.files.layouts.side_by_side import like_prices, rough_number
+from lotwise.files.layouts.side_by_side import holds_prices, like_prices, rough_number
 from lotwise.files.layouts.vocabulary import ESTIMATE, EXTRA_CHARGE, OWN_FIGURE, meaning, spoken
 from lotwise.files.sheets.delimited import DELIMITERS
 from lotwise.files.sheets.grid import letters
@@ -115,6 +115,31 @@ def warn_of_bidders(cleaner: Cleaner, columns: Mapping[str, Any], excluded: set[
             cleaner.warn(message, cleaner.place(None, at))
 
 
+def warn_of_quantities(cleaner: Cleaner, columns: Mapping[str, Any], harvest: Harvest) -> None:
+    """A quantity that goes unseen changes the award and nothing else shows it."""
+    layout = cleaner.layout
+    if layout.plain or layout.table not in ("bids", "lots"):
+        return
+    if "quantity" in columns:
+        at = layout.fields["quantity"][0]
+        blank = np.isnan(columns["quantity"]) & ~cleaner.spoilt.get(at, np.False_)
+        if blank.any() and not blank.all() and (layout.blocks or layout.table == "lots"):
+            message = f"a blank quantity is read as 1 on {row_list(cleaner.rows[blank])}."
+            cleaner.warn(message, cleaner.place(None, at))
+        return
+    numeric = [
+        repr(layout.label(at))
+        for at in (*layout.others[:50], *layout.fields.get("(total)", ()))
+        if at not in layout.fields["lot"] and holds_prices(layout.grid, layout.header_row, at)
+    ]
+    if numeric:
+        message = (
+            f"no column is known to hold quantities, so each lot is one unit. If one of "
+            f'{listing(numeric)} does, give --column "quantity=HEADER".'
+        )
+        harvest.if_no_quantities.append(str(Fault(message, layout.grid.place())))
+
+
 def warn_of_columns(cleaner: Cleaner, columns: Mapping[str, Any]) -> None:
     """Columns of a bid sheet that do less, or more, than their author may think."""
     layout = cleaner.layout
@@ -134,6 +159,8 @@ def _doubt_of_column(cleaner: Cleaner, at: int) -> str:
     header, prices = layout.headers[at], layout.columns_of(*PRICES)
     if any(map(is_broken, cells)):
         return "this column has error cells. It is not read as prices."
+    if spoken(header).partition(" ")[0] in ("package", "bundle") and any(cells):
+        return "this does not tie bids together. Offers of all or nothing go in a packages table."
     if EXTRA_CHARGE.search(spoken(header)):
         if not any("%" in str(cell) or abs(rough_number(cell)) > 0 for cell in cells):
             return ""

@@ -94,7 +94,7 @@ class _Body:
         same = left & (self.filled > 1)
         for at, header in enumerate(self.layout.grid.texts(self.layout.header_row)):
             if header:
-                same = self.any([at], lambda cell, h=header: shown_text(cell) == h, same)  # type: ignore[misc]
+                same = self.any([at], _text(one_line(header).__eq__), same)
         return same
 
     def totals(self, left: Flags) -> Flags:

@@ -159,14 +159,10 @@ class Cleaner:
                 values[code] = read
         self.refuse(at, np.isin(strip.codes, list(reasons)), reasons)
         if column.name in PRICES:
-            marked = {amount.currency for amount in amounts if amount}
-            self.note_currencies(
-                at,
-                {
-                    *marked,
-                    currency_in(self.layout.headers[at]) if self.layout.kind != "columns" else "",
-                },
-            )
+            # Where the header is a bidder's name, USD in it may be just that.
+            header = self.layout.headers[at]
+            stated = currency_in(header.partition("(")[2] if self.layout.blocks else header)
+            self.note_currencies(at, {stated, *(amount.currency for amount in amounts if amount)})
         return values
 
     def note_currencies(self, at: int, found: set[str]) -> None:
@@ -246,7 +242,7 @@ class Cleaner:
     def _marks_of_sheet(self) -> set[str]:
         """Only columns of numbers count: an item 1.10 or a date says nothing of them."""
         layout = self.layout
-        names = {name for each in (layout, *layout.blocks) for name in each.fields}  # type: ignore[attr-defined]
+        names = {*layout.fields, *(name for block in layout.blocks for name in block.fields)}
         numeric = [
             name
             for name in names

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from lotwise.files.layouts import account
+from lotwise.files.layouts import account, misreadings
 from lotwise.files.layouts.body import split_rows
 from lotwise.files.layouts.cleaning import Cleaner
 from lotwise.files.layouts.fields import find_headers
-from lotwise.files.layouts.layout import Block, Fields, Harvest, Layout, Options, schema_column
+from lotwise.files.layouts.layout import (
+    Block,
+    Fields,
+    Harvest,
+    Layout,
+    Options,
+    schema_column,
+)
 from lotwise.files.layouts.offers import priced_rows
 from lotwise.files.layouts.recognise import is_lane
-from lotwise.files.sheets.grid import letters, shown_text
+from lotwise.files.sheets.grid import letters
 from lotwise.market.arrays import Flags, Floats
 from lotwise.market.cells import word
-from lotwise.market.faults import Fault
-from lotwise.market.names import Names, key
+from lotwise.market.names import key
 from lotwise.market.schema import NUMERIC, TABLES
 from lotwise.market.table import Source, Table, Texts
 
 Columns = dict[str, Texts | Floats]
-_LISTED = 40
 
 
 def extract(layout: Layout, bidder: str, options: Options, harvest: Harvest, tiers: bool) -> None:
@@ -38,15 +43,19 @@ def extract(layout: Layout, bidder: str, options: Options, harvest: Harvest, tie
         return
     account.describe(layout, bidder, rows, passed, harvest)
     cleaner = Cleaner(layout, rows, options, harvest)
-    _check_unheaded_cells(cleaner)
+    misreadings.refuse_unheaded_cells(cleaner)
+    misreadings.refuse_split_numbers(cleaner)
     columns, headers = _columns(cleaner, layout.fields)
+    taken = set(columns)
     for at in layout.others:
-        name = _attribute_name(layout, at, columns)
+        name = _attribute_name(layout, at, taken)
+        taken.add(word(name))
         cells = cleaner.texts(at)
         if any(cells.values) or layout.plain:
             columns[name], headers[name] = cells, layout.label(at)
     if layout.kind == "single":
         columns["bidder"] = _constant(bidder, len(rows))
+    account.warn_of_quantities(cleaner, columns, harvest)
     usable = np.ones(len(rows), dtype=bool)
     for at in layout.columns_of("lot", "bidder"):
         usable &= ~cleaner.spoilt.get(at, ~usable)
@@ -74,7 +83,7 @@ def _add_bids(
     harvest: Harvest,
 ) -> None:
     layout, lots = cleaner.layout, _as_texts(shared["lot"])
-    _check_repeats(cleaner, shared, usable)
+    misreadings.refuse_repeats(cleaner, shared, usable)
     excluded, whole = set(map(key, options.exclude)), layout.kind == "rows"
     for block in layout.blocks or [Block("", {})]:
         before = len(cleaner.faults), len(harvest.warnings), dict(harvest.currencies)
@@ -153,11 +162,11 @@ def _joined(parts: list[Texts], joint: str, every: bool = False) -> Texts:
     return joined
 
 
-def _attribute_name(layout: Layout, at: int, columns: Columns) -> str:
+def _attribute_name(layout: Layout, at: int, taken: set[str]) -> str:
     """A column that lost its name to another must not be taken for that one."""
     header = layout.headers[at]
-    taken = word(header) in map(word, columns) or schema_column(layout.table, word(header))
-    return f"{header} (column {letters(at)})" if taken else header
+    clashes = word(header) in taken or schema_column(layout.table, word(header))
+    return f"{header} (column {letters(at)})" if clashes else header
 
 
 def _constant(text: str, count: int) -> Texts:
@@ -175,51 +184,3 @@ def _table(
     grid, records = cleaner.layout.grid, np.flatnonzero(kept)
     table = Table(name, columns, cleaner.rows + 1, [Source(grid.file, grid.sheet, headers)])
     return table if kept.all() else table.take(records)
-
-
-def _check_unheaded_cells(cleaner: Cleaner) -> None:
-    """In a text file, a cell past the last header usually comes from an unquoted 1,250."""
-    layout, grid = cleaner.layout, cleaner.layout.grid
-    last = max(at for at, header in enumerate(layout.headers) if header)
-    first = min(at for at, header in enumerate(layout.headers) if header)
-    for at, header in enumerate(layout.headers):
-        if header or at < first or not (filled := cleaner.strip(at).map(shown_text)).any():
-            continue
-        if grid.widths is not None and at > last and at >= grid.widths[layout.header_row]:
-            why = (
-                f"lies past the last header, so a {grid.delimiter!r} inside a cell may have split "
-                "this row wrongly. Put quotes around that cell, or give the column a header."
-            )
-            cleaner.refuse(at, filled, why)
-            return
-        message = f"column {letters(at)} has no header, and is not read."
-        cleaner.warn(message, grid.place(int(cleaner.rows[filled][0])))
-
-
-def _check_repeats(cleaner: Cleaner, columns: Columns, usable: Flags) -> None:
-    """A lot that repeats is more often two lots under one name than two prices, so say both."""
-    layout, lots = cleaner.layout, _as_texts(columns["lot"])
-    apart = {"bid", "group", "plan", "min_quantity", "max_quantity"} & set(columns)
-    if apart or (layout.plain and layout.kind == "rows"):
-        return
-    lot = np.where(usable, lots.map(Names(lots.values).find), -1)
-    who = _as_texts(columns.get("bidder", _constant("?", len(lot))))
-    bidder = who.map(Names(who.values).find)
-    known = np.flatnonzero((lot >= 0) & (bidder >= 0))
-    pairs = lot[known] * len(who.values) + bidder[known]
-    _, first, inverse, counts = np.unique(pairs, True, True, True)
-    repeated = np.sort(first[counts > 1])
-    own = layout.label(*layout.fields["lot"])
-    fix = f'Keep one; or, if they are different lots, tell them apart: --column "lot={own}+HEADER".'
-    if layout.kind == "single":
-        fix += ' If they are different bidders\', say whose: --column "bidder=HEADER".'
-    for at in repeated[:_LISTED].tolist():
-        records = known[pairs == pairs[at]]
-        name = "each bidder" if layout.blocks else repr(who[records[0]])
-        rows = account.row_list(cleaner.rows[records])
-        message = f"{name} has several prices for lot {lots[records[0]]!r}, on {rows}. {fix}"
-        cleaner.faults.append(Fault(message, cleaner.place(records[1], *layout.fields["lot"])))
-    if len(repeated) > _LISTED:
-        more = f"{len(repeated) - _LISTED:,} more lots repeat in the same way."
-        cleaner.faults.append(Fault(more, cleaner.place(None, *layout.fields["lot"])))
-    usable[known[first[inverse] != np.arange(len(known))]] = False

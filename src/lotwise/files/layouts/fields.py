@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from lotwise.files.layouts.layout import Fields, schema_column
 from lotwise.files.layouts.vocabulary import compact, meaning
@@ -14,7 +14,7 @@ from lotwise.market.schema import TABLES
 _CHOSEN, _OWN_NAME = -1, 0
 _OF_BIDS = ("(total)", "(basis)", "(currency)")
 # Of these a sheet may have several, and then none is used.
-_MINOR = (*_OF_BIDS, "bid", "baseline", "incumbent")
+_MINOR = (*_OF_BIDS, "(minimum)", "bid", "baseline", "incumbent")
 
 
 def find_headers(wanted: str, headers: list[str]) -> list[list[int]] | None:
@@ -55,6 +55,8 @@ def field_of(header: str, table: str) -> tuple[str, int]:
         return "", 0  # a unit price is not the price of a package
     if table in ("bids", "lots") and usual == "lots":
         return "lot", 9
+    if table == "bids" and name in ("min", "minimum"):
+        return "(minimum)", 1
     if table == "bids" and usual == "bid":
         return "", 0  # a 'Bid No.' may be the tender's, and would tie all rows together
     for each in (usual, f"{usual}s"):
@@ -64,10 +66,10 @@ def field_of(header: str, table: str) -> tuple[str, int]:
 
 
 def candidates(
-    headers: list[str], table: str, chosen: Mapping[str, str], among: Iterable[int] | None = None
+    headers: list[str], table: str, chosen: Mapping[str, str], among: range | None = None
 ) -> dict[str, list[tuple[int, ...]]]:
     """For each field its surest columns: several if they are equally sure."""
-    among = range(len(headers)) if among is None else list(among)
+    among = range(len(headers)) if among is None else among
     visible = [header if at in among else "" for at, header in enumerate(headers)]
     ranked: dict[str, list[tuple[int, tuple[int, ...]]]] = {}
     taken: set[int] = set()
@@ -99,7 +101,15 @@ def settle(found: Mapping[str, list[tuple[int, ...]]], headers: list[str], place
             faults.append(Fault(f"{message} {fix if distinct else 'Remove or rename one.'}", place))
     if faults:
         raise InputError(faults)
-    return {name: options[0] for name, options in found.items() if len(options) == 1}
+    return with_minimum({name: each[0] for name, each in found.items() if len(each) == 1})
+
+
+def with_minimum(fields: Fields) -> Fields:
+    """A bare 'Min' is the minimum charge beside a rate per mile, and could be anything elsewhere."""
+    minimum = fields.pop("(minimum)", None)
+    if minimum and ("rate_per_mile" in fields or "(basis)" in fields):
+        fields.setdefault("min_charge", minimum)
+    return fields
 
 
 def having(headers: list[str], usual: str) -> tuple[int, ...]:

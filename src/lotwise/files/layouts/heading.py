@@ -13,6 +13,7 @@ from lotwise.files.layouts.vocabulary import compact, is_header, is_no_bid, mean
 from lotwise.files.sheets.grid import Grid
 
 _SEARCHED = 100
+_TELLING_COLUMNS = 200
 
 
 def top_rows(grid: Grid) -> list[int]:
@@ -48,14 +49,20 @@ def header_candidates(grid: Grid, options: Options) -> list[tuple[int, list[str]
     above: list[list[str]] = []
     for row in top_rows(grid):
         texts = [one_line(text) for text in grid.texts(row)]
-        if any(map(counts, texts)) or (above and all(is_words(t) for t in texts if t)):
-            headers = _completed(texts, above) if sum(map(bool, texts)) > 1 else texts
-            score = len({compact(text) for text in headers if counts(text)})
+        telling = any(map(counts, texts[:_TELLING_COLUMNS]))
+        if telling or (above and "" in texts and all(is_words(t) for t in texts if t)):
+            headers = _completed(_unnumbered(texts), above) if sum(map(bool, texts)) > 1 else texts
+            score = len({compact(text) for text in headers[:_TELLING_COLUMNS] if counts(text)})
             if score:
-                inherits = not any(map(counts, texts))
-                scored.append((-score, inherits, row, headers))
+                scored.append((-score, not telling, row, headers))
         above = [texts, *above[:1]]
     return [(row, headers) for *_, row, headers in sorted(scored)[:3]]
+
+
+def _unnumbered(texts: list[str]) -> list[str]:
+    """pandas saves a second 'Unit Price' as 'Unit Price.1'."""
+    given, bare = set(texts), [re.sub(r"(?<=\D)\.[0-9]{1,3}$", "", text) for text in texts]
+    return [short if short in given else text for short, text in zip(bare, texts, strict=True)]
 
 
 def _completed(texts: list[str], above: list[list[str]]) -> list[str]:

@@ -45,6 +45,8 @@ class Harvest:
     currencies: dict[str, str] = field(default_factory=dict)
     # All who are named beside prices, even if they gave none.
     bidders: dict[str, None] = field(default_factory=dict)
+    # Warnings that hold only if no table turns out to give the lots' quantities.
+    if_no_quantities: list[str] = field(default_factory=list)
     headers: dict[str, None] = field(default_factory=dict)
     mapped: set[str] = field(default_factory=set)
     sheets: dict[str, None] = field(default_factory=dict)

@@ -16,7 +16,13 @@ from lotwise.files.layouts.fields import (
     having,
     settle,
 )
-from lotwise.files.layouts.heading import header_candidates, names_below, one_line, top_rows
+from lotwise.files.layouts.heading import (
+    header_candidates,
+    labelled_bidder,
+    names_below,
+    one_line,
+    top_rows,
+)
 from lotwise.files.layouts.layout import PRICES, Block, Fields, Layout, Options, Unrecognised
 from lotwise.files.layouts.vocabulary import table_named
 from lotwise.files.sheets.grid import Grid
@@ -116,7 +122,7 @@ class _Attempt:
         for name, spec in TABLES.items():
             required = {column.name for column in spec.columns if column.required}
             telling = required - {"bidder", "lot", "price", "cost", "from", "to", "miles"}
-            bundled = name == "packages" and bool(own & {"package", "bundle", "package_id"})
+            bundled = name == "packages" and all(having(self.headers, n) for n in ("bid", "lots"))
             if telling and self._fits(name) and (telling <= own or bundled):
                 taken = sum(bool(field_of(header, name)[0]) for header in self.headers)
                 if 2 * taken > sum(map(bool, self.headers)):
@@ -144,12 +150,19 @@ class _Attempt:
         grid, row, headers = self.grid, self.row, self.headers
         found = candidates(headers, "bids", self.options.columns)
         listed = found.get("bidder", [()])[0]
-        if len(listed) > 1 and all(side_by_side.holds_prices(grid, row, at) for at in listed[:2]):
+        outright = len(listed) > 1 or not any(each in found for each in (*PRICES, "(total)", "bid"))
+        if (
+            listed
+            and "bidder" in self.options.columns
+            and outright
+            and all(side_by_side.holds_prices(grid, row, at) for at in listed[:2])
+        ):
             return self._wide(side_by_side.price_blocks(grid, row, headers, list(listed)), set())
         prices = next((found[each] for each in (*PRICES, "(total)") if each in found), [])
         if "bidder" not in found:
             columns = [each[0] for each in prices]
-            if len(columns) > 1 and len({word(headers[at]) for at in columns}) < len(columns):
+            repeated = len({word(headers[at]) for at in columns}) < len(columns)
+            if len(columns) > 1 and (repeated or (row and len(having(headers, "(total)")) > 1)):
                 chosen = self.options.columns
                 return self._wide(
                     *side_by_side.blocks_under_names(grid, row, headers, columns, chosen)
@@ -198,14 +211,27 @@ class _Attempt:
         # A header such as 'Carrier A' or 'A Rate' is no field, whatever its words.
         blocks = side_by_side.blocks_by_header(headers, free)
         if blocks and "price" not in found:
+            self._refuse_labelled(blocks)
             return self._wide(blocks, set())
         if any(each in found for each in PRICES) or self._near_miss("price", free):
             return None
         blocks = side_by_side.blocks_by_column(grid, row, headers, free, self.options.exclude)
         if len(blocks) < 2:
             return None
+        self._refuse_labelled(blocks)
         side_by_side.refuse_unlike_columns(grid, row, blocks, self.options.exclude)
         return self._wide(blocks, set())
+
+    def _refuse_labelled(self, blocks: list[Block]) -> None:
+        """On one bidder's own sheet, several columns of prices are kinds of service."""
+        name = labelled_bidder(self.grid, [row for row in top_rows(self.grid) if row < self.row])
+        if name and name not in (block.bidder for block in blocks):
+            message = (
+                f"this sheet is marked as {name!r}'s, and has several columns of prices: "
+                f"{listing(repr(block.bidder) for block in blocks)}. Choose one with --column "
+                '"price=HEADER"; or, if they are bidders, give --column "bidder=HEADER+HEADER".'
+            )
+            raise InputError(Fault(message, self.grid.place(self.row)))
 
     def _wide(self, blocks: list[Block], spanned: set[int]) -> Layout:
         spanned = spanned | {at for each in blocks for ats in each.fields.values() for at in ats}
@@ -244,7 +270,11 @@ class _Attempt:
         for at in among or range(len(self.headers)):
             header = self.headers[at]
             usual = _USUAL.get(name, (name,))
-            if header and not field_of(header, "bids")[0] and suggestion(header, usual, 0.8):
+            # 'Rate per km' is no misspelling: it means something else.
+            meant = field_of(header, "bids")[0] or (
+                "per " in header.lower() and "mi" not in header.lower()
+            )
+            if header and not meant and suggestion(header, usual, 0.8):
                 return header
         return ""
 
@@ -259,11 +289,12 @@ class _Attempt:
         elif near[first]:
             fix = f'Did you mean {near[first]!r}? Rename it, or give --column "{first}={near[first]}".'
         else:
-            fix = f'Add it, or say which it is with --column "{first}=HEADER".'
+            fix = f'Rename a column, or say which to use, as in --column "{first}=HEADER".'
         columns = listing((repr(header[:40]) for header in self.headers if header), 15)
-        message = f"the column {listing(map(repr, absent))} is missing. {fix} The columns here are {columns}."
-        if len(absent) > 1:
-            message = message.replace("the column", "the columns", 1).replace(" is ", " are ", 1)
+        missing = "the column {} is missing" if len(absent) == 1 else "the columns {} are missing"
+        message = (
+            f"{missing.format(listing(map(repr, absent)))}. {fix} The columns here are {columns}."
+        )
         return Unrecognised(
             Fault(message, self.grid.place(self.row)),
             near=len([name for name in fields if name[0] != "("]) > 1,

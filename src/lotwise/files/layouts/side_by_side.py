@@ -7,8 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from lotwise.files.currencies import without_currency
 from lotwise.files.layouts.amounts import read_amount
-from lotwise.files.layouts.fields import candidates, field_of, settle
+from lotwise.files.layouts.fields import candidates, field_of, settle, with_minimum
 from lotwise.files.layouts.heading import one_line, top_rows
 from lotwise.files.layouts.layout import PRICES, Block, Fields
 from lotwise.files.layouts.vocabulary import (
@@ -33,6 +34,7 @@ _PLACEHOLDER = re.compile(
     re.I,
 )
 _DATE = re.compile(r"[0-9]{1,4}([-/.:])[0-9]{1,2}\1[0-9]{2}")
+_LABEL = re.compile(r"^(bidder|vendor|contractor|supplier|carrier)[ #0-9]*: (?=.)", re.I)
 _FIGURE = re.compile(r"\b(price|rate|cost|paid|spend|amount)\b", re.I)
 # Columns of prices for the same lots do not differ by this factor throughout.
 _UNLIKE = 8.0
@@ -117,7 +119,7 @@ def _names_above(grid: Grid, header_row: int, spans: list[range]) -> list[str]:
     lines = []
     for row in [each for each in top_rows(grid) if each < header_row][-15:]:
         texts = [one_line(text) for text in grid.texts(row)]
-        names = [max((texts[at] for at in span), key=_name_merit) for span in spans]
+        names = [max((_LABEL.sub("", texts[at]) for at in span), key=_name_merit) for span in spans]
         names = [name if _name_merit(name) else "" for name in names]
         labelled = any(meaning(text)[0] == "bidder" for text in texts[: spans[0].start] if text)
         real = {key(name) for name in names if _name_merit(name) == 2 and not ESTIMATE.search(name)}
@@ -156,6 +158,7 @@ def blocks_by_header(headers: list[str], free: list[int]) -> list[Block]:
                 return []
             block.fields[field] = (at,)
     priced = [block for block in found.values() if any(each in block.fields for each in PRICES)]
+    priced = [Block(block.bidder, with_minimum(block.fields)) for block in priced]
     return priced if len(priced) > 1 else []
 
 
@@ -166,7 +169,7 @@ def _split_header(header: str) -> tuple[str, str]:
     for name, rest in (*splits, *((rest, name) for name, rest in reversed(splits))):
         field = field_of(rest.strip(" _:-–"), "bids")[0]
         name = name.strip(" _:-–()")
-        own = field == "(total)" or (
+        own = field in ("(total)", "(minimum)") or (
             TABLES["bids"].column(field) and field not in ("lot", "bidder")
         )
         in_name = re.match(r"(?i)\W*(freight|carrier|lane)\b", rest) and header.startswith(name)
@@ -220,7 +223,7 @@ def price_blocks(grid: Grid, row: int, headers: list[str], columns: list[int]) -
     above = " ".join(text for each in top_rows(grid) if each < row for text in grid.texts(each))
     small = all(not (sample(grid, row, at) > 50).any() for at in columns[:5])
     field = "rate_per_mile" if PER_MILE.search(above) and small else "price"
-    return [Block(headers[at], {field: (at,)}) for at in columns]
+    return [Block(without_currency(headers[at]), {field: (at,)}) for at in columns]
 
 
 def refuse_unlike_columns(

@@ -14,7 +14,7 @@ _ID = "(id|no|nr|num|number|code|ref|reference|key)"
 _MONEY = "(price|rate|cost|bid|quote|offer)"
 _OFFERED = f"(your|new|net|flat|bid|quoted|offered|proposed|all in|line ?haul|freight|lane|{_WHO})"
 _TODAY = "(current|today s|existing|historic|historical|incumbent|baseline|previous|last year s?)"
-_UNITS = "(quantity|quantities|qty|quan|volume|vol|loads|truckloads|shipments|demand|load count)"
+_UNITS = "(quantity|quantities|qty|quan|volume|vol|loads|truckloads|shipments|demand|usage|eau)"
 _ABOUT = (
     "(est|estimated|approx|approximate|expected|forecast|forecasted|projected|total|bid|plan|planned"
     "|required|requested|order|item|lane|load|annual|yearly|monthly|weekly|(no|number)( of)?)"
@@ -53,7 +53,10 @@ _HEADERS = {
         f"(max|maximum|offered|committed) ({_UNITS}|units|capacity)|({_WHO} )?capacity",
     ),
     "fixed_cost": ("(fixed|set ?up) (costs?|charge|fee)",),
-    "quantity": (f"({_ABOUT} )*{_UNITS}( {_ABOUT}| per (year|yr|month|week|wk)| annually)*",),
+    "quantity": (
+        f"({_ABOUT} )*{_UNITS}( {_ABOUT}| per (year|yr|month|week|wk)| annually| count)*",
+        f"({_ABOUT} )+units|units (required|needed|per (year|month|week))|(load|shipment) count",
+    ),
     "miles": (
         "((lane|total|loaded|est|estimated|one way) )?(miles|mileage)|distance (in )?(miles|mi)",
         "distance",
@@ -89,6 +92,7 @@ _PATTERNS = [
 ]
 # A remark in brackets does not change what these are; beside a price, it may.
 _ANY_REMARK = ("lot", "bidder", "origin", "destination", "quantity")
+_OWN_NAMES = {column.name.replace("_", "") for spec in TABLES.values() for column in spec.columns}
 _TABLE_NAMES = {
     "lots": "lot|((lot|lane|item) list)|lanes?|items?",
     "bids": "bid|(volume )?tiers|more bids",
@@ -115,7 +119,8 @@ _COMMON = frozenset(
     rate ref region reserve row saving savings schedule score section seq size spec spend spot spread std
     stop stops sub subtotal sum supplier surcharge target tax temp temperature terms the tier time to tons
     total totals transit type unit units unnamed value variance vat vendor volume vs week weekly weeks
-    weight width winner winning year zip zone""".split()  # noqa: SIM905
+    weight width winner winning year zip zone
+    20ft 40ft 40hc 53ft container dry flatbed ftl intermodal ltl reefer solo team truckload van""".split()  # noqa: SIM905
 )
 _CHARGES = ("total", "base", "net", "current", "average", "avg", "target", "bid")
 _SUMMARY = re.compile(
@@ -142,6 +147,7 @@ EXTRA_CHARGE = re.compile(
 PER_MILE = re.compile(r"(\bper|/) ?(loaded )?(mile|mi)\b|\b(rpm|cpm)\b", re.I)
 
 
+@lru_cache(maxsize=8192)
 def spoken(header: str) -> str:
     """A header as lower-case words: 'UnitPrice ($/load)*' is 'unit price per load'."""
     text = CURRENCY.sub(" ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200].replace("_", " ")))
@@ -153,7 +159,7 @@ def spoken(header: str) -> str:
     return re.sub(r"(?<!all) in$", "", words)  # what is left of 'in USD'
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
 def meaning(header: str) -> tuple[str, int]:
     """What a usual header stands for, and how surely (1 is the surest); or ('', 0)."""
     words = spoken(header)
@@ -173,9 +179,7 @@ def is_header(text: str) -> bool:
     """Whether this is the name of any table's column, or a usual header for one."""
     if not 0 < len(text) <= 80:
         return False
-    name = compact(text)
-    known = (column.name for spec in TABLES.values() for column in spec.columns)
-    return bool(meaning(text)[0]) or any(name == each.replace("_", "") for each in known)
+    return compact(text) in _OWN_NAMES or bool(meaning(text)[0])
 
 
 def table_named(name: str) -> tuple[str | None, bool]:
