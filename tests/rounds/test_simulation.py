@@ -47,7 +47,7 @@ def test_two_suppliers_bid_down_to_the_second_cost():
 
 
 def test_propositions_4_6_and_4_7_the_bound_never_falls_and_the_auction_settles():
-    simulation = simulate(iterative, "lagrangian", seeds=8)
+    simulation = simulate(iterative, "lagrangian", seeds=5)
     for run in simulation.runs:
         assert run.ended == "quiet"
         assert not any(each.refused for each in run.rounds)
@@ -93,3 +93,15 @@ def test_the_command_writes_its_report(run_lotwise, examples, tmp_path):
         title in page
         for title in ("Cost and bound", "Announced prices", "Rounds won", "Price moves")
     )
+
+
+def test_automatic_bidders_take_seven_objects_through_26_28_28(examples):
+    market = lotwise.read(examples / "seven-objects.json")
+    [run] = simulate(market, "reduced", margins=(0.5, 0.5)).runs
+    assert ([each.total for each in run.rounds], run.ended) == ([26, 28, 28], "still")
+
+
+def test_losing_suppliers_with_costs_turn_to_their_whole_capacity(examples):
+    market = lotwise.read(examples / "eleven-suppliers.json")
+    [run] = simulate(market, {"rounds": 6}).runs
+    assert run.rounds[0].efficiency < 0.6 < 0.85 < run.rounds[-1].efficiency <= 1

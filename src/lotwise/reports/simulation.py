@@ -49,10 +49,12 @@ def _headline(simulation: Simulation) -> str:
     if not rated:
         return "No auction ended with an award that can be set against the best one."
     best = max(rated, key=lambda each: (round(each.efficiency or 0, 6), -each.rounds))
-    which = "The most efficient format" if len(simulation.summaries) > 1 else "The format"
+    which = f"The format {best.format}"
+    if len(simulation.summaries) > 1:
+        which = f"The most efficient format, {best.format},"
     average = f", on average over {best.runs} seeds" if best.runs > 1 else ""
     return (
-        f"{which}, {best.format}, reaches {percent(best.efficiency or 0)} efficiency in "
+        f"{which} reaches {percent(best.efficiency or 0)} efficiency in "
         f"{counted(round(best.rounds, 1), 'round')}{average}."
     )
 

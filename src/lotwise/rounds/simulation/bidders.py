@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -53,44 +53,61 @@ class Undercutter:
     lots: Market
     format: AuctionFormat
     step: float
-    _limits: dict[str, Floats | None] = field(default_factory=dict)
     _rates: float = 1.0
     _units: float = 0.0
 
     def __post_init__(self) -> None:
-        self.sign = self.lots.settings.sign
+        secret, self.sign = self.secret, self.lots.settings.sign
         self.step = max(self.step, self.format.decrement_percent / 100)
+        widens = secret.costs and any(bid.package for bid in secret.opening.bids)
+        self._capacity = [
+            _repriced(bid, np.round(np.array(bid.money) / secret.factor, 2))
+            for bid in (secret.truth.bids if widens else ())
+        ]
         self._limits = {
-            bid.name: true_money(self.secret, bid, self.sign) for bid in self.secret.opening.bids
+            (bid.table, bid.name): true_money(secret, bid, self.sign)
+            for bid in (*secret.opening.bids, *self._capacity)
         }
 
     def next_bid(self, book: Book, told: Told) -> Tables | None:
-        winning = self._winning(book, told)
-        aims = self._aims(told)
-        wanted = {}
-        for bid in book.bids:
-            limit = self._limits.get(bid.name)
-            if bid.name not in winning and limit is not None:
-                limit = limit + self._forgone(bid, winning, book)
-                wanted[bid.name] = self._moved(bid, aims.get(bid.name, self.step), limit), limit
-        moved = {name: bid for name, (bid, _) in wanted.items() if bid}
+        winning, aims = self._winning(book, told), self._aims(told)
+        kept, added = self._in_play(book, winning)
+        moved, limits = {bid.name: bid for bid in added}, {}
+        for bid in (*kept, *added):
+            limit = self._limits.get((bid.table, bid.name))
+            if limit is None or (bid.name in winning and bid.name not in moved):
+                continue
+            limits[bid.name] = limit + self._forgone(bid, winning, book)
+            if better := self._moved(bid, aims.get(bid.name, self.step), limits[bid.name]):
+                moved[bid.name] = better
+        self._obey_rule(moved, limits, book, told)
+        others = self._cost_functions(book, told)
+        if not moved and others == book.others:
+            return None
+        bids = {bid.name: bid for bid in kept} | moved
+        return replace(book, bids=tuple(bids.values()), others=others).tables()
+
+    def _in_play(self, book: Book, winning: dict[str, Bid]) -> tuple[list[Bid], list[Bid]]:
+        """Its bids to go on with, and new ones. Once its packages lose, it offers its capacity."""
+        unit_bids = {bid.name: bid for bid in book.bids if not bid.package}
+        if not self._capacity or (winning and not unit_bids):
+            return list(book.bids), []
+        return [*unit_bids.values()], [bid for bid in self._capacity if bid.name not in unit_bids]
+
+    def _obey_rule(
+        self, moved: dict[str, Bid], limits: dict[str, Floats], book: Book, told: Told
+    ) -> None:
+        """A bid that the improvement rule would refuse goes to the price that passes, or stays."""
         names = self.lots.lots.names
         prices = [[each.get(lot, np.nan) for lot in names] for each in told.get("prices", ())]
         vectors = np.array(prices).reshape(-1, len(names))
-        # A bid that the improvement rule would refuse goes to the price that passes, or stays.
         for miss in misses_of(list(moved.values()), book, self.format, vectors, self.sign):
             if miss.bid.name in moved:
                 bid = moved.pop(miss.bid.name)
                 money, at = np.array(bid.money), 0 if bid.package else 1 + miss.line
                 money[at] = self.sign * rounded_down(self.sign * miss.limit, 2)
-                limit = wanted[bid.name][1]
-                if self.sign * (money - limit) @ _weights(bid) >= 0:
+                if self.sign * (money - limits[bid.name]) @ _weights(bid) >= 0:
                     moved[bid.name] = _repriced(bid, money)
-        others = self._cost_functions(book, told)
-        if not moved and others == book.others:
-            return None
-        bids = tuple(moved.get(bid.name, bid) for bid in book.bids)
-        return replace(book, bids=bids, others=others).tables()
 
     def _winning(self, book: Book, told: Told) -> dict[str, Bid]:
         if "awards" in told:
@@ -119,7 +136,7 @@ class Undercutter:
         lots, quantity = {line[0] for line in bid.lines}, self.lots.lots.quantity
         profit = 0.0
         for won in winning.values():
-            limit = self._limits.get(won.name)
+            limit = self._limits.get((won.table, won.name))
             clash = (
                 won.groups & bid.groups
                 or (won.plans and bid.plans and not won.plans & bid.plans)
