@@ -175,3 +175,20 @@ def test_the_objective_never_worsens_and_nobody_wins_more_than_it_offered(auctio
     events = json.loads(json.dumps(auction.events))
     assert replay(events) == auction.state
     assert check_history(events) == []
+
+
+def test_a_linear_model_may_get_cheaper_but_not_change_its_shape(auction_of, play):
+    def model(cost, coefficient=2, most=12):
+        return {
+            "model_variables": [{"variable": "made", "lot": "A", "cost": cost}],
+            "model_constraints": [{"constraint": "hours", "max": most}],
+            "model_terms": [{"constraint": "hours", "variable": "made", "coefficient": coefficient}],
+        }
+
+    auction = auction_of({"A": 10})
+    assert play(auction, X=model(3), Y={"A": 5}).total == 38
+    assert play(auction, X=model(2, most=14)).total == 29
+    auction.open()
+    for worse in (model(3, most=14), model(2), model(2, coefficient=3, most=14)):
+        with pytest.raises(InputError, match="binding"):
+            auction.submit("X", worse)

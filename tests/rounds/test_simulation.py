@@ -46,6 +46,7 @@ def test_two_suppliers_bid_down_to_the_second_cost():
     assert (second.paid, second.optimum, second.rounds[0].efficiency) == (104, 100, 1)
 
 
+@pytest.mark.slow
 def test_propositions_4_6_and_4_7_the_bound_never_falls_and_the_auction_settles():
     simulation = simulate(iterative, "lagrangian", seeds=5)
     for run in simulation.runs:
@@ -81,6 +82,7 @@ def test_bad_options_are_refused(examples, options):
         simulate(lotwise.read(examples / "threshold.json"), **options)
 
 
+@pytest.mark.slow
 def test_the_command_writes_its_report(run_lotwise, examples, tmp_path):
     flags = ["--auction", "sealed", "--auction", "lagrangian", "--json", "--out", tmp_path]
     done = run_lotwise("simulate", examples / "eleven-suppliers.json", *flags)
