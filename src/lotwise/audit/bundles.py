@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, partial
 
 from lotwise.audit.ledger import ZERO, Ledger, exact, total
 from lotwise.market.market import Market
@@ -15,7 +15,8 @@ from lotwise.market.results.prices import price_key
 # The kind ("lot", "group" or "bid") and the key that a price vector has for it.
 Good = tuple[str, str]
 Name = tuple[str, str | None]
-_ONE = Fraction(1)
+# Whole numbers stay plain, as they are many times quicker than fractions.
+Units = int | Fraction
 
 
 @dataclass
@@ -23,26 +24,35 @@ class Bundle:
     """`extras` are units that the bid may add, each with its good and unit price."""
 
     price: Fraction
-    goods: dict[Good, Fraction]
-    extras: list[tuple[Good, Fraction, Fraction]] = field(default_factory=list)
+    goods: dict[Good, Units]
+    extras: list[tuple[Good, Units, Fraction]] = field(default_factory=list)
     blur: Fraction = ZERO
+
+    @property
+    def own(self) -> Good:
+        """The good that stands for the bid itself, which comes first."""
+        return next(iter(self.goods))
 
     @property
     def size(self) -> float:
         return abs(float(self.price)) + sum(abs(units * price) for _, units, price in self.extras)
 
 
-def supplies(market: Market) -> dict[Good, Fraction]:
+def _units(number: float) -> Units:
+    return int(number) if number == int(number) else exact(number)
+
+
+def supplies(market: Market) -> dict[Good, Units]:
     names, groups = market.bidders.names, market.bids.groups
     supply = {
-        ("lot", name): exact(q)
+        ("lot", name): _units(q)
         for name, q in zip(market.lots.names, market.lots.quantity, strict=True)
     }
     for bidder, name in zip(groups.bidder.tolist(), groups.names, strict=True):
-        supply["group", price_key(names[bidder], name)] = _ONE
+        supply["group", price_key(names[bidder], name)] = 1
     for name, cap in zip(names, market.bidders.max_bids.tolist(), strict=True):
         if cap < math.inf:
-            supply["group", price_key(name)] = exact(cap)
+            supply["group", price_key(name)] = _units(cap)
     return supply
 
 
@@ -56,13 +66,13 @@ def winning_bundles(ledger: Ledger, whole: set[str]) -> dict[Name, Bundle]:
         for entry in entries:
             bid = bids.find(bidder, entry.bid)
             name = (who, None if who in whole or bid < 0 else bids.names[bid])
-            bundle = own.setdefault(name, Bundle(ZERO, {("bid", price_key(*name)): _ONE}))
-            added = {("lot", ledger.lot(entry.lot)): entry.quantity}
+            bundle = own.setdefault(name, Bundle(ZERO, {("bid", price_key(*name)): 1}))
+            added: dict[Good, Units] = {("lot", ledger.lot(entry.lot)): entry.quantity}
             bundle.price += entry.money
             bundle.blur += entry.money_blur
             if bid >= 0 and bid not in seen:
                 seen.add(bid)
-                added |= dict.fromkeys(groups[bid], _ONE)
+                added |= dict.fromkeys(groups[bid], 1)
                 bundle.price += ZERO if bids.package[bid] else exact(bids.lump_sum[bid])
             for good, units in added.items():
                 bundle.goods[good] = bundle.goods.get(good, ZERO) + units
@@ -86,27 +96,28 @@ def losing_bundles(ledger: Ledger, *, every: bool = False) -> dict[Name, Bundle]
             strict=True,
         )
     )
-    number = lru_cache(maxsize=None)(exact)
+    number, units, range_of = cache(exact), cache(_units), cache(partial(_range, market))
+    lots = [("lot", name) for name in market.lots.names]
     for bid, (bidder, lump_sum) in enumerate(
         zip(bids.bidder.tolist(), bids.lump_sum.tolist(), strict=True)
     ):
         own = columns[starts[bid] : starts[bid + 1]]
-        ranges = [_range(market, lot, low, high) for lot, low, high, _ in own]
+        ranges = [range_of(lot, low, high) for lot, low, high, _ in own]
         if bid in won or None in ranges or not any(each and each[1] for each in ranges):
             continue
         name: Name = (ledger.bidder(bidder), bids.names[bid])
         bundle = Bundle(
-            number(lump_sum), dict.fromkeys([("bid", price_key(*name)), *groups[bid]], _ONE)
+            number(lump_sum), dict.fromkeys([("bid", price_key(*name)), *groups[bid]], 1)
         )
         if bidder not in ledger.by_bidder and market.bidders.fixed_cost[bidder]:
             bundle.price += exact(market.bidders.fixed_cost[bidder])
         for (lot, _, _, price), (low, high) in zip(own, filter(None, ranges), strict=True):
-            good, low = ("lot", ledger.lot(lot)), high if len(own) == 1 and not low else low
-            bundle.goods[good] = number(low)
+            good, low = lots[lot], high if len(own) == 1 and not low else low
+            bundle.goods[good] = units(low)
             if price:
-                bundle.price += number(low) * number(price)
+                bundle.price += units(low) * number(price)
             if high > low:
-                bundle.extras.append((good, number(high) - number(low), number(price)))
+                bundle.extras.append((good, units(high) - units(low), number(price)))
         bundles[name] = bundle
     return bundles
 

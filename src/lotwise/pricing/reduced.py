@@ -85,25 +85,32 @@ class _Duals:
         self.moves, self.best = [start], losers.at(start)
         self.witness = np.zeros(len(losers), dtype=np.int64)
         self._highest, self._rises = losers.highest, -losers.slopes
-        self._binding = np.flatnonzero(losers.lowest < -losers.noise / 2)
-        self._limits = np.maximum(losers.costs, losers.costs - self.best * (self.best < 0) * kept)
-        region = losers.moves.with_rows(
-            losers.slopes[self._binding],
-            -np.inf,
-            np.where(kept, self._limits, np.inf)[self._binding],
-        )
-        self._climber = Climber(region)
+        self._limits = losers.costs - np.minimum(self.best, 0.0) * kept
+        self._climber = Climber(losers.moves)
+        # Few of the kept bids ever bind, so each gets its row only once a move breaks it.
+        self._row, self._height = np.full(len(losers), -1), len(losers.moves.row_lower)
 
     def keep(self, loser: int, kept: bool) -> None:
         self.kept[loser] = kept
-        row = len(self.losers.moves.row_lower) + np.flatnonzero(self._binding == loser)
-        self._climber.linear.set_row_bounds(row, -np.inf, self._limits[loser] if kept else np.inf)
+        if self._row[loser] >= 0:
+            limit = self._limits[loser] if kept else np.inf
+            self._climber.linear.set_row_bounds(self._row[loser], -np.inf, limit)
 
     def climb(self, loser: int, clock: Clock) -> None:
-        if self.best[loser] < self._highest[loser] - self.losers.noise:
-            move = self._climber.top(self._rises, loser, clock)
-            if move is not None:
+        losers = self.losers
+        if self.best[loser] >= self._highest[loser] - losers.noise:
+            return
+        while (move := self._climber.top(self._rises, loser, clock)) is not None:
+            excess = (losers.slopes @ move - self._limits) * (self.kept & (self._row < 0))
+            broken = np.flatnonzero(excess > losers.moves.tolerance)
+            if not len(broken):
                 self.see(move)
+                return
+            broken = broken[np.argsort(-(excess / losers.sizes)[broken], kind="stable")]
+            broken = broken[: max(4, losers.moves.width // 10)]
+            self._climber.linear.add_rows(losers.slopes[broken], -np.inf, self._limits[broken])
+            self._row[broken] = self._height + np.arange(len(broken))
+            self._height += len(broken)
 
     def see(self, move: Floats) -> None:
         costs = self.losers.at(move)
