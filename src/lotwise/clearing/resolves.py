@@ -71,6 +71,7 @@ def resolve_all(
         time_limit=options.time_limit,
         each=each,
         threads=options.threads,
+        overlap=True,
         stop=options.stop,
     )
 

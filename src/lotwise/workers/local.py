@@ -13,6 +13,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from typing import Any
 
 from lotwise.workers.job import Job
@@ -20,32 +21,33 @@ from lotwise.workers.turns import Turn, take_turn, turn
 
 # About what it takes to start Python and import the solver.
 _START_SECONDS = 0.7
+_THREAD_SECONDS = 0.04
 _GRACE = 1.0
 _UNPICKLABLE = (pickle.PickleError, AttributeError, TypeError)
 
 
 class LocalLanes:
-    def __init__(self, job: Job, prepared: Any, threads: int | None) -> None:
-        self._job = job
+    """With `overlap`, further threads stand in for the children that are not at work."""
+
+    def __init__(self, job: Job, prepared: Any, threads: int | None, overlap: bool) -> None:
+        self._job, self._prepared, self._overlap = job, prepared, overlap
         # A task that spreads work of its own keeps within its turn.
         self._cores = threads or turn().threads or cores()
+        self._threads: list[threading.Thread] = []
         self._children: list[subprocess.Popen[bytes]] = []
+        self._at_work: set[int] = set()
         self._may_grow = self._cores > 1 and bool(sys.executable) and not hasattr(sys, "frozen")
         self._preparing = 0.0
-        # Tasks stay off the caller's thread, where a solve would take Ctrl-C for itself.
-        self._here = threading.Thread(target=self._work_here, args=(prepared,), daemon=True)
 
     def tend(self) -> None:
         job = self._job
-        if self._here.ident is None:
-            self._here.start()
-        if not self._may_grow or job.seconds < _START_SECONDS / 2:
-            return
-        each = (job.seconds - self._preparing) / (len(job.results) + 1)
-        ahead = min(each * len(job.waiting), job.left)
-        worthwhile = int(ahead / (2 * (_START_SECONDS + self._preparing)))
-        wanted = min(self._cores - 1, worthwhile, len(job.waiting))
-        if wanted > len(self._children):
+        wanted = self._cores if self._overlap and job.seconds > _THREAD_SECONDS else 1
+        # Tasks stay off the caller's thread, where a solve would take Ctrl-C for itself.
+        for rank in range(len(self._threads), min(wanted, len(self._threads) + len(job.waiting))):
+            self._threads.append(threading.Thread(target=self._work_here, args=(rank,), daemon=True))
+            self._threads[-1].start()
+        job.lanes = min(len(self._threads) + len(self._at_work), self._cores)
+        if self._may_grow and self._children_that_pay() > len(self._children):
             try:
                 self._start_child(job.parcel)
             except (OSError, *_UNPICKLABLE):
@@ -56,18 +58,30 @@ class LocalLanes:
             child.kill()
         for child in self._children:
             child.wait()
-        if self._here.is_alive():
-            self._here.join(_GRACE)
+        deadline = time.monotonic() + _GRACE
+        for thread in self._threads:
+            thread.join(max(deadline - time.monotonic(), 0.0))
 
-    def _work_here(self, prepared: Any) -> None:
+    def _children_that_pay(self) -> int:
         job = self._job
+        if job.seconds < _START_SECONDS / 2:
+            return 0
+        each = (job.seconds - self._preparing) / (len(job.results) + len(self._threads))
+        ahead = min(each * len(job.waiting), job.left)
+        # Beside threads, a child gains only the time that they wait for each other.
+        repaid = int(ahead / ((6 if self._overlap else 2) * (_START_SECONDS + self._preparing)))
+        return min(self._cores - 1, repaid, len(job.waiting))
+
+    def _work_here(self, rank: int) -> None:
+        job, prepared = self._job, None if rank else self._prepared
         try:
             if prepared is None:
+                started = job.seconds
                 prepared = job.prepare(job.shared) if job.prepare else job.shared
-                self._preparing = job.seconds
+                self._preparing = job.seconds - started
             while not job.over.is_set():
-                if (taken := job.take()) is None:
-                    job.over.wait(0.05)  # a child may yet give one back
+                if rank + len(self._at_work) >= self._cores or (taken := job.take()) is None:
+                    job.over.wait(0.05)  # a child may yet fail and give its task back
                     continue
                 index, seconds = taken
                 given = Turn(seconds, max(self._cores // job.lanes, 1), job.over)
@@ -91,14 +105,14 @@ class LocalLanes:
         job = self._job
         with contextlib.suppress(Exception), child:
             _ask(child, parcel)
-            job.lanes += 1
+            self._at_work.add(child.pid)
             while not job.over.is_set() and (taken := job.take()):
                 index, seconds = taken
                 try:
                     result = _ask(child, (job.tasks[index], seconds))
                 except Exception:
                     # If the task itself is at fault it fails again here, with its own traceback.
-                    job.lanes -= 1
+                    self._at_work.discard(child.pid)
                     job.give_back(index)
                     return
                 job.report(index, result)

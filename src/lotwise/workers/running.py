@@ -29,6 +29,7 @@ def run_all(
     time_limit: float = math.inf,
     each: float | None = None,
     threads: int | None = None,
+    overlap: bool = False,
     stop: threading.Event | None = None,
 ) -> list[Result]:
     """`function(shared, task)` for each task, in the tasks' order.
@@ -36,7 +37,8 @@ def run_all(
     `shared` travels to each worker once. With `prepare`, the function gets `prepare(shared)`
     instead, made once for each worker and never used by two tasks at a time; `prepared` is that
     value if this process has it already. Without an executor the work starts here, and processes
-    join in, up to `threads` lanes in all, once there is enough left to repay starting them.
+    join in, up to `threads` lanes in all, once there is enough left to repay starting them. `overlap`
+    says that tasks may also run side by side on threads, as solves can.
 
     Every task runs: `turn()` tells it its share of `time_limit`, which may be nothing. With `each`,
     a task may take at least that long, and those that the time does not reach give None.
@@ -47,7 +49,7 @@ def run_all(
     job = Job(function, shared, prepare, list(tasks), time_limit, each)
     if not job.tasks:
         return []
-    lanes = LocalLanes(job, prepared, threads) if executor is None else ExecutorLanes(job, executor)
+    lanes = LocalLanes(job, prepared, threads, overlap) if executor is None else ExecutorLanes(job, executor)
     with closing(lanes):
         try:
             while not job.finished:
