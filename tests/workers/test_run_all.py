@@ -46,11 +46,15 @@ def test_small_work_stays_in_this_process():
 
 def test_tasks_that_may_overlap_do_so_on_threads():
     meeting = threading.Barrier(2, timeout=20)
-    assert sorted(run_all(lambda _, task: meeting.wait(), None, [0, 1], threads=2, overlap=True)) == [0, 1]
+    assert sorted(
+        run_all(lambda _, task: meeting.wait(), None, [0, 1], threads=2, overlap=True)
+    ) == [0, 1]
 
 
 def test_tasks_that_the_time_does_not_reach_give_none():
-    results = run_all(lambda _, task: time.sleep(turn().seconds) or task, None, range(9), time_limit=0.3, each=1)
+    results = run_all(
+        lambda _, task: time.sleep(turn().seconds) or task, None, range(9), time_limit=0.3, each=1
+    )
     assert results[1:] == [None] * 8
 
 

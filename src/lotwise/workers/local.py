@@ -44,7 +44,9 @@ class LocalLanes:
         wanted = self._cores if self._overlap and job.seconds > _THREAD_SECONDS else 1
         # Tasks stay off the caller's thread, where a solve would take Ctrl-C for itself.
         for rank in range(len(self._threads), min(wanted, len(self._threads) + len(job.waiting))):
-            self._threads.append(threading.Thread(target=self._work_here, args=(rank,), daemon=True))
+            self._threads.append(
+                threading.Thread(target=self._work_here, args=(rank,), daemon=True)
+            )
             self._threads[-1].start()
         job.lanes = min(len(self._threads) + len(self._at_work), self._cores)
         if self._may_grow and self._children_that_pay() > len(self._children):

@@ -49,7 +49,11 @@ def run_all(
     job = Job(function, shared, prepare, list(tasks), time_limit, each)
     if not job.tasks:
         return []
-    lanes = LocalLanes(job, prepared, threads, overlap) if executor is None else ExecutorLanes(job, executor)
+    lanes = (
+        LocalLanes(job, prepared, threads, overlap)
+        if executor is None
+        else ExecutorLanes(job, executor)
+    )
     with closing(lanes):
         try:
             while not job.finished:
