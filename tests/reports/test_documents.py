@@ -159,3 +159,12 @@ def test_a_narrow_terminal_loses_counts_but_no_amount():
         "  Ash   1,234,567.50",
         "  ... and 1 more column in a wider window",
     ]
+
+
+def test_what_is_paid_stands_beside_what_was_bid():
+    market = lotwise.Market.from_tables(bids=[bid("A", "X", 100), bid("B", "X", 130)])
+    figures = award_document(market, lotwise.solve(market, payments="vcg")).figures
+    assert [(each.label, each.value, each.note) for each in figures[:2]] == [
+        ("Winning bids", 100, ""),
+        ("Payments", 130, "by the VCG rule"),
+    ]

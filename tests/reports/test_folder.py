@@ -34,7 +34,7 @@ def test_a_notice_holds_nothing_of_others_or_of_the_buyers_secrets(tmp_path):
         ],
         rules=[{"rule": "Secret limit", "measure": "winners", "max": 2, "scenario": "Plan B"}],
     )
-    award = lotwise.solve(market, backups=1, scenario="Plan B")
+    award = lotwise.solve(market, backups=1, scenario="Plan B", explain=True)
     write_reports(market, award, tmp_path, notices=True)
     own = {"Ash": ">1000<", "Birch": ">4321<", "Cedar": ">4567<"}
     # 777.1 is the package's price split by baseline value, and 5321 the total.

@@ -106,6 +106,14 @@ def _headline(market: Market, award: Award, savings: Savings | None) -> str:
 def _figures(market: Market, award: Award, savings: Savings | None) -> list[Figure]:
     selling, won = market.settings.selling, len({line.lot for line in award.awards})
     figures = [Figure("Total revenue" if selling else "Total cost", award.total, note="as bid")]
+    if award.payments and award.payments.method != "bid":
+        note = f"by the {award.payments.method} rule".replace("vcg", "VCG") + ", unproven" * (
+            not exact
+        )
+        figures = [
+            Figure("Winning bids", award.total),
+            Figure("Payments", award.payments.total, note=note),
+        ]
     if savings:
         share = "" if savings.share is None else f"{percent(savings.share)} of the baseline"
         label = "Gain on baseline" if selling else "Savings"

@@ -53,7 +53,9 @@ class _Writer:
     def section(self, section: Section) -> list[list[str]]:
         shown = [table for table in section.tables if table.brief and table.rows]
         blocks = [
-            [f"  {_clean(table.title)}:"] * (len(shown) > 1) + self.table(table) for table in shown
+            [f"  {_clean(table.title)}:"] * (len(shown) > 1 and table.title != section.title)
+            + self.table(table)
+            for table in shown
         ]
         if section.brief and (section.lead or section.figures):
             lead = [line for paragraph in section.lead for line in self.wrap(paragraph)]
