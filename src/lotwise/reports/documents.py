@@ -107,9 +107,8 @@ def _figures(market: Market, award: Award, savings: Savings | None) -> list[Figu
     selling, won = market.settings.selling, len({line.lot for line in award.awards})
     figures = [Figure("Total revenue" if selling else "Total cost", award.total, note="as bid")]
     if award.payments and award.payments.method != "bid":
-        note = f"by the {award.payments.method} rule".replace("vcg", "VCG") + ", unproven" * (
-            not exact
-        )
+        rule = award.payments.method.replace("vcg", "VCG")
+        note = f"by the {rule} rule" if award.payments.proven else f"by the {rule} rule, unproven"
         figures = [
             Figure("Winning bids", award.total),
             Figure("Payments", award.payments.total, note=note),
