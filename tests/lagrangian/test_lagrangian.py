@@ -79,10 +79,14 @@ def test_the_repairs_alone_award_purchases_and_sales(examples, name):
     assert (award.status == "optimal") == (award.objective == award.bound)
 
 
-def test_awards_on_the_thesis_s_class_are_within_its_ten_percent_on_average():
-    markets = [generate("multi-unit", lots=10, bids=50, demand=0.5, seed=seed) for seed in range(6)]
-    ratios = [lotwise.solve(m, method="lagrangian").total / lotwise.solve(m).total for m in markets]
-    assert 1 <= np.mean(ratios) <= 1.1
+def test_small_packages_give_awards_near_the_optimum_as_in_the_thesis():
+    """Its Table 2 has 3% where a package offers at most a tenth of the demand."""
+    markets = [generate("multi-unit", lots=10, bids=100, demand=0.1, seed=seed) for seed in range(6)]
+    ratios = [
+        lotwise.solve(m, method="lagrangian").total / lotwise.solve(m, method="mip").total
+        for m in markets
+    ]
+    assert 1 <= np.mean(ratios) <= 1.03
 
 
 def test_bound_and_award_bracket_the_optimum_of_any_market():

@@ -182,7 +182,9 @@ def test_a_linear_model_may_get_cheaper_but_not_change_its_shape(auction_of, pla
         return {
             "model_variables": [{"variable": "made", "lot": "A", "cost": cost}],
             "model_constraints": [{"constraint": "hours", "max": most}],
-            "model_terms": [{"constraint": "hours", "variable": "made", "coefficient": coefficient}],
+            "model_terms": [
+                {"constraint": "hours", "variable": "made", "coefficient": coefficient}
+            ],
         }
 
     auction = auction_of({"A": 10})

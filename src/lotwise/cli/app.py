@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import inspect
 import os
 import sys
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import lotwise
+from lotwise.cli.options import Reading
 from lotwise.cli.terminal import Exit, complain
 from lotwise.market.faults import InputError
 from lotwise.market.plugins import modules_of
@@ -55,6 +57,24 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def _with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with the fields of `Reading` as options, in place of its parameter `reading`."""
+    own = dict(inspect.signature(command, eval_str=True).parameters)
+    if own.pop("reading", None) is None:
+        return command
+    fields = inspect.signature(Reading, eval_str=True).parameters
+
+    def run(**given: Any) -> None:
+        reading = Reading(**{name: given.pop(name) for name in fields})
+        command(reading=reading, **given)
+
+    run.__doc__ = command.__doc__
+    run.__annotations__ = {name: each.annotation for name, each in {**own, **fields}.items()}
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in {**own, **fields}.values()]
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    return run
+
+
 def make_app() -> typer.Typer:
     app = typer.Typer(
         callback=_root,
@@ -64,7 +84,9 @@ def make_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     for module in modules_of("lotwise.cli.commands"):
-        app.command(module.__name__.rpartition(".")[2])(_guarded(module.command))
+        app.command(module.__name__.rpartition(".")[2])(
+            _guarded(_with_reading_options(module.command))
+        )
     return app
 
 

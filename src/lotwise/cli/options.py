@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,7 +26,18 @@ Format = Annotated[
     typer.Option("--format", metavar="cats|scp|rail|spp", help="The format of a benchmark file."),
 ]
 Sheet = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet that holds the bids.")
+    list[str] | None,
+    typer.Option("--sheet", metavar="NAME", help="A sheet that holds bids. Repeatable."),
+]
+DecimalMark = Annotated[
+    str | None,
+    typer.Option(
+        "--decimal", metavar="point|comma", help="The decimal mark, where a file leaves it open."
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1252."),
 ]
 Columns = Annotated[
     list[str] | None,
@@ -82,24 +94,46 @@ def pairs(flag: str, items: list[str] | None) -> dict[str, str]:
     return found
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How to read the inputs. A command with a parameter `reading` gets each field as an option."""
+
+    format: Format = None
+    sheet: Sheet = None
+    columns: Columns = None
+    decimal: DecimalMark = None
+    encoding: Encoding = None
+
+    def market(
+        self,
+        inputs: list[Path],
+        exclude: list[str] | None = None,
+        rules: Path | None = None,
+        scenario: str | None = None,
+    ) -> Market:
+        """Read the market, and say what was understood."""
+        market = lotwise.read(
+            *inputs,
+            format=self.format,
+            sheet=self.sheet or None,
+            columns=pairs("--column", self.columns),
+            decimal=self.decimal,
+            encoding=self.encoding,
+            exclude=exclude or (),
+            rules=rules,
+        )
+        for line in market.notes:
+            note(line)
+        return market.in_scenario(scenario)
+
+
 def read_market(
     inputs: list[Path],
     format: str | None = None,
-    sheet: str | None = None,
+    sheet: list[str] | None = None,
     columns: list[str] | None = None,
     exclude: list[str] | None = None,
     rules: Path | None = None,
     scenario: str | None = None,
 ) -> Market:
-    """Read the market, and say what was understood."""
-    market = lotwise.read(
-        *inputs,
-        format=format,
-        sheet=sheet,
-        columns=pairs("--column", columns),
-        exclude=exclude or (),
-        rules=rules,
-    )
-    for line in market.notes:
-        note(line)
-    return market.in_scenario(scenario)
+    return Reading(format, sheet, columns).market(inputs, exclude, rules, scenario)

@@ -12,11 +12,9 @@ from lotwise.market.faults import InputError
 
 
 def command(
+    reading: shared.Reading,
     inputs: shared.Inputs,
     as_json: shared.Json = False,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     scenario: shared.Scenario = None,
@@ -25,7 +23,7 @@ def command(
     from lotwise.files import check
 
     try:
-        market = shared.read_market(inputs, format, sheet, columns, exclude, rules, scenario)
+        market = reading.market(inputs, exclude, rules, scenario)
         if len(market.tables["model_variables"]):  # only building shows an unbounded model
             from lotwise.clearing import build
 

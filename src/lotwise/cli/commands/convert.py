@@ -12,6 +12,7 @@ from lotwise.market.faults import InputError
 
 
 def command(
+    reading: shared.Reading,
     files: Annotated[
         list[Path],
         typer.Argument(
@@ -22,9 +23,6 @@ def command(
     out: Annotated[
         Path | None, typer.Option("--out", metavar="PATH", help="Another way to give OUTPUT.")
     ] = None,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     scenario: shared.Scenario = None,
@@ -48,7 +46,7 @@ def command(
         raise InputError(
             "--scenario is for MPS: tables keep the rules of all scenarios. Remove it."
         )
-    market = shared.read_market(inputs, format, sheet, columns, exclude, rules, scenario)
+    market = reading.market(inputs, exclude, rules, scenario)
     for warning in market.warnings:
         warn(warning)
     if as_mps:

@@ -12,6 +12,7 @@ from lotwise.cli.terminal import Exit
 
 
 def command(
+    reading: shared.Reading,
     inputs: shared.Inputs,
     as_json: shared.Json = False,
     out: shared.Out = None,
@@ -22,9 +23,6 @@ def command(
     gap: shared.Gap = 1e-6,
     threads: shared.Threads = None,
     seed: shared.Seed = 0,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     scenario: shared.Scenario = None,
@@ -91,7 +89,7 @@ def command(
     )
     files = [*inputs, *([rules] if rules else [])]
     check_output(out, files, notices=notices)
-    market = shared.read_market(inputs, format, sheet, columns, exclude, rules, scenario)
+    market = reading.market(inputs, exclude, rules, scenario)
     market.require_bids()
     with executor_at(cluster) as executor, line:
         award = conclude(market, replace(request, executor=executor))

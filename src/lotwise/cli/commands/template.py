@@ -11,6 +11,7 @@ from lotwise.market.faults import InputError, listing
 
 
 def command(
+    reading: shared.Reading,
     lots: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[LOTS]...", help="A list of lots, or a market, to ask bids for."),
@@ -33,9 +34,6 @@ def command(
         bool, typer.Option("--all-tables", help="Give the buyer's workbook every table.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
 ) -> None:
     """Write a blank workbook for the buyer or, from a list of lots, a bid sheet for suppliers."""
     from lotwise import files
@@ -61,7 +59,7 @@ def command(
             f"Wrote {target}, a blank workbook for the buyer. Its first sheet says how to fill it in."
         )
         return
-    market = shared.read_market(lots, format, sheet, columns)
+    market = reading.market(lots)
     write_file(target, files.bid_sheet(market, bidder, prefill=prefill, show=show or ()), lots)
     shown = files.public_lot_columns(market, show or ())
     note(
