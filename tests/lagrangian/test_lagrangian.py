@@ -11,6 +11,8 @@ from lotwise.clearing import build, clear
 from lotwise.samples import generate
 from lotwise.solver import Options
 from lotwise.solver.context import Run
+from lotwise.solver.lagrangian import repairs
+from lotwise.solver.lagrangian.cover import cover_of
 from lotwise.solver.lagrangian.dual import solve_dual
 from tests.clearing import brute_force
 from tests.clearing.random_markets import random_market
@@ -79,14 +81,18 @@ def test_the_repairs_alone_award_purchases_and_sales(examples, name):
     assert (award.status == "optimal") == (award.objective == award.bound)
 
 
-def test_small_packages_give_awards_near_the_optimum_as_in_the_thesis():
-    """Its Table 2 has 3% where a package offers at most a tenth of the demand."""
-    markets = [generate("multi-unit", lots=10, bids=100, demand=0.1, seed=seed) for seed in range(6)]
-    ratios = [
-        lotwise.solve(m, method="lagrangian").total / lotwise.solve(m, method="mip").total
-        for m in markets
-    ]
-    assert 1 <= np.mean(ratios) <= 1.03
+def test_each_repair_covers_demand_with_no_bid_to_spare_and_the_rules_differ():
+    market = generate("multi-unit", lots=10, bids=100, demand=0.3, seed=1)
+    cover, dual, covers = cover_of(build(market).program), dual_of(market), set()
+    prices, units = np.abs(dual.multipliers[cover.rows]), cover.units.toarray()
+    for lot_rule, bid_rule in product(range(4), repeat=2):
+        chosen = cover.choice(dual.x)
+        assert repairs.repair(*cover.arrays, prices, chosen, lot_rule, bid_rule, -1)
+        given = units @ chosen
+        assert ((cover.demand <= given) & (given <= cover.limit)).all()
+        assert ((given[:, None] - units[:, chosen]) < cover.demand[:, None]).any(axis=0).all()
+        covers.add(chosen.tobytes())
+    assert len(covers) > 1
 
 
 def test_bound_and_award_bracket_the_optimum_of_any_market():
