@@ -93,7 +93,7 @@ def test_the_demo_writes_its_report_and_input_and_compiles_nothing(tmp_path, run
     assert done.returncode == 0
     assert "synthetic" in done.stdout
     assert " numba\n" not in done.stderr
-    assert "Four carriers" in (out / "report.html").read_text(encoding="utf-8")
+    assert "Five carriers" in (out / "report.html").read_text(encoding="utf-8")
     market, award = lotwise.read(out / "freight.xlsx"), lotwise.read_result(out / "result.json")
     assert award.status == "optimal"
     assert lotwise.verify(market, award) == []

@@ -65,7 +65,7 @@ _RULES = (
         "bidders": "Brindlemoor Lines",
         "max": 1800,
     },
-    {"rule": "At most 4 carriers", "measure": "winners", "max": 4, "scenario": "Four carriers"},
+    {"rule": "At most 5 carriers", "measure": "winners", "max": 5, "scenario": "Five carriers"},
     {
         "rule": "Nothing to brokers",
         "measure": "lots",
