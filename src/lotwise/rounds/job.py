@@ -69,7 +69,7 @@ class Job:
             if not last.award.found:
                 return last.award, True
             bare = replace(last.award, prices=None, losers=None)
-            return follow_up(restore(last.market(), bare), request), True
+            return _followed(restore(last.market(), bare), request), True
         market = state.market()
         if not market.bid_on.any():
             return Award(
@@ -86,13 +86,7 @@ class Job:
         if last is not None and state.format.bids == "binding" and _worse(cleared, last.award):
             warning = f"The bids of round {state.round} gave no award as good as this earlier one."
             return replace(last.award, warnings=(*last.award.warnings, warning)), True
-        try:
-            return follow_up(cleared, request), False
-        except InputError as error:
-            if state.final:
-                raise
-            warning = f"No prices or winning levels could be given: {error}"
-            return replace(cleared.award, warnings=(*cleared.award.warnings, warning)), False
+        return _followed(cleared, request), False
 
     def _comparable(self) -> Result | None:
         """The last result, unless the organiser has since changed what an award must meet."""
@@ -115,6 +109,17 @@ class Job:
         return replace(last, status="feasible", awards=lines)
 
 
+def _followed(cleared: Cleared, request: Request) -> Award:
+    """A price system that does not suit the bids that came in must not hold up the award."""
+    try:
+        return follow_up(cleared, request)
+    except InputError as error:
+        if request.prices is None:
+            raise
+        award = follow_up(cleared, replace(request, prices=None, price_options={}))
+        return replace(award, warnings=(*award.warnings, f"No prices could be given: {error}"))
+
+
 def _worse(cleared: Cleared, last: Award) -> bool:
     """A lower price can break a rule on spend, and a first bid on a lot can make it unfillable.
 
@@ -131,4 +136,6 @@ def _worse(cleared: Cleared, last: Award) -> bool:
         )
         return round(short, 6), settings.sign * (award.objective or 0.0)
 
-    return merit(cleared.award) > merit(last)
+    # A finer price anywhere changes how objectives are rounded, by up to half a cent.
+    short, objective = merit(last)
+    return merit(cleared.award) > (short, objective + 0.005)
