@@ -197,7 +197,9 @@ def test_a_bad_format_is_refused(options):
 
 
 def test_prices_that_cannot_be_had_hold_up_neither_a_round_nor_the_end(auction_of, play):
-    auction = auction_of({"A": 1}, {"feedback": "prices", "price_options": {"no": 1}, "payments": "vcg"})
+    auction = auction_of(
+        {"A": 1}, {"feedback": "prices", "price_options": {"no": 1}, "payments": "vcg"}
+    )
     assert "No prices" in play(auction, X={"A": 5}, Y={"A": 7}).warnings[-1]
     assert auction.feedback("X")["prices"] == []
     assert auction.end().bidders[0].payment == 7
