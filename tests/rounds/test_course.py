@@ -109,7 +109,8 @@ def test_each_ending(auction_of, play, format, rounds, reason):
 
 def test_the_end_brings_payments_and_shares(examples, play):
     auction = Auction(
-        lotwise.read(examples / "three-buyers.json"), {"name": "sealed", "share": "max-gain"}
+        lotwise.read(examples / "three-buyers.json"),
+        {"name": "sealed", "share": "shapley", "price_options": {"exact_lots": 8}},
     )
     assert play(auction).shares is None
     assert sum(auction.end().shares.buyers.values()) == pytest.approx(591.04)
@@ -189,6 +190,7 @@ def test_the_earliest_bid_wins_a_tie_by_the_auctions_clock(auction_of):
         {"time_limit": float("nan")},
         {"end_when_quiet": "yes"},
         {"price_options": []},
+        {"price_options": {"keep": []}},
     ],
 )
 def test_a_bad_format_is_refused(options):
@@ -198,8 +200,14 @@ def test_a_bad_format_is_refused(options):
 
 def test_prices_that_cannot_be_had_hold_up_neither_a_round_nor_the_end(auction_of, play):
     auction = auction_of(
-        {"A": 1}, {"feedback": "prices", "price_options": {"no": 1}, "payments": "vcg"}
+        {"A": 1},
+        {
+            "feedback": "prices",
+            "price_options": {"delete": ["no such bid"]},
+            "prices": "reduced",
+            "payments": "vcg",
+        },
     )
-    assert "No prices" in play(auction, X={"A": 5}, Y={"A": 7}).warnings[-1]
+    assert "No reduced prices" in play(auction, X={"A": 5}, Y={"A": 7}).warnings[-1]
     assert auction.feedback("X")["prices"] == []
     assert auction.end().bidders[0].payment == 7

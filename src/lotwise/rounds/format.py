@@ -9,7 +9,6 @@ from typing import Any, Literal, NoReturn
 
 from lotwise.market.faults import InputError, listing, suggestion
 from lotwise.outcome.request import PaymentRule, PriceMethod, Request, ShareMethod
-from lotwise.solver import Options
 
 CHOICES: dict[str, tuple[str | None, ...]] = {
     "bids": ("binding", "replace"),
@@ -109,7 +108,12 @@ class AuctionFormat:
             )
         if stepped and self.improvement is None:
             object.__setattr__(self, "improvement", "decrement")
-        Request(Options(), payments=self.payments, prices=self.prices, share=self.share)
+        Request(
+            payments=self.payments,
+            prices=self.prices,
+            price_options=self.price_options,
+            share=self.share,
+        )
 
     @classmethod
     def of(cls, given: AuctionFormat | str | Mapping[str, Any] | None) -> AuctionFormat:

@@ -12,10 +12,10 @@ import numpy as np
 
 from lotwise.clearing import Cleared, clear, restore
 from lotwise.market.award import Award
-from lotwise.market.faults import InputError
 from lotwise.market.names import key
 from lotwise.market.results.allocation import Awarded
 from lotwise.outcome import Request, follow_up
+from lotwise.pricing.options import options_of, read_options
 from lotwise.rounds.events import require_turn
 from lotwise.rounds.state import Result, State
 from lotwise.solver import Options, Progress
@@ -49,14 +49,17 @@ class Job:
         options = Options(
             format.time_limit, format.gap, threads=threads, on_progress=on_progress, stop=stop
         )
-        request = Request(options, format.allow_shortfall, executor=executor)
-        if state.final:
-            request = replace(request, payments=format.payments, share=format.share)
-        request = replace(
-            request,
+        share = format.share if state.final else None
+        read = read_options(format.price_options, format.prices, format.share)
+        request = Request(
+            options,
+            format.allow_shortfall,
+            payments=format.payments if state.final else "bid",
             prices=format.prices,
-            price_options=format.price_options,
+            price_options=options_of(format.prices or "", read) | options_of(share or "", read),
             explain="levels" in format.feedback,
+            share=share,
+            executor=executor,
         )
         award, kept = self._award(request)
         award = replace(award, warnings=tuple(dict.fromkeys(award.warnings)))
@@ -69,7 +72,7 @@ class Job:
             if not last.award.found:
                 return last.award, True
             bare = replace(last.award, prices=None, losers=None)
-            return _followed(restore(last.market(), bare), request), True
+            return follow_up(restore(last.market(), bare), request), True
         market = state.market()
         if not market.bid_on.any():
             return Award(
@@ -86,7 +89,7 @@ class Job:
         if last is not None and state.format.bids == "binding" and _worse(cleared, last.award):
             warning = f"The bids of round {state.round} gave no award as good as this earlier one."
             return replace(last.award, warnings=(*last.award.warnings, warning)), True
-        return _followed(cleared, request), False
+        return follow_up(cleared, request), False
 
     def _comparable(self) -> Result | None:
         """The last result, unless the organiser has since changed what an award must meet."""
@@ -107,17 +110,6 @@ class Job:
         if last is None or not lines:
             return None
         return replace(last, status="feasible", awards=lines)
-
-
-def _followed(cleared: Cleared, request: Request) -> Award:
-    """A price system that does not suit the bids that came in must not hold up the award."""
-    try:
-        return follow_up(cleared, request)
-    except InputError as error:
-        if request.prices is None:
-            raise
-        award = follow_up(cleared, replace(request, prices=None, price_options={}))
-        return replace(award, warnings=(*award.warnings, f"No prices could be given: {error}"))
 
 
 def _worse(cleared: Cleared, last: Award) -> bool:

@@ -41,14 +41,14 @@ def command(
     method: Annotated[
         str, typer.Option(metavar="closed|program", help="The closed form, or the integer program.")
     ] = "closed",
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
+    *,
+    reading: shared.Reading,
 ) -> None:
     """Give a bidder its best next bid, from its own costs and the announced prices."""
     from lotwise.bidding import advise
     from lotwise.reports.advice import advice_document
 
-    market = shared.read_market(inputs, sheet=sheet, columns=columns)
+    market = reading.market(inputs)
     chosen: dict[str, Any] = {"form": form, "method": method}
     advice = advise(
         market,

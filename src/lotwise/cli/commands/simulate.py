@@ -45,9 +45,8 @@ def command(
     ] = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
+    *,
+    reading: shared.Reading,
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     scenario: shared.Scenario = None,
@@ -61,7 +60,7 @@ def command(
     files = [*inputs, *([rules] if rules else [])]
     if out is not None:
         check_folder(out, _FILES, files)
-    market = shared.read_market(inputs, format, sheet, columns, exclude, rules, scenario)
+    market = reading.market(inputs, exclude, rules, scenario)
     changes = {name: _value(text) for name, text in shared.pairs("--option", options).items()}
     # Suppliers who bring their costs are those of the thesis, whose auction is then the default.
     usual = "lagrangian" if len(market.tables["costs"]) else "binding"
