@@ -8,7 +8,7 @@ import lotwise
 from lotwise import samples
 from lotwise.clearing import build, restore
 from lotwise.solver import LinearProgram
-from lotwise.solver.sifting import cycles, search, tours
+from lotwise.solver.sifting import cycles, generation, pool, search
 
 
 def generated(seed, terms="plain", **size):
@@ -79,7 +79,7 @@ def test_a_proven_award_does_not_depend_on_threads():
 @pytest.mark.parametrize("terms", ["plain", "winners", "miles"])
 def test_generated_tours_give_the_optimum_over_all_tours(terms, compiled, monkeypatch):
     """The yardstick lists every tour, which a huge allowance on reduced cost brings about."""
-    monkeypatch.setattr(tours, "_FEW_ARCS", 0 if compiled else 10**9)
+    monkeypatch.setattr(pool, "_FEW_ARCS", 0 if compiled else 10**9)
     market = generated(4, terms, lots=14, bidders=3, volume=2, max_tour_miles=3200)
     award = lotwise.solve(market)
     within = cycles.CycleFinder.within
@@ -88,8 +88,8 @@ def test_generated_tours_give_the_optimum_over_all_tours(terms, compiled, monkey
         "within",
         lambda self, run, costs, _, most: within(self, run, costs, 1e9, 10**6),
     )
-    optimise = tours._Pool.optimise
-    monkeypatch.setattr(tours._Pool, "optimise", lambda self: optimise(self) / 2)
+    optimise = generation.Generation.optimise
+    monkeypatch.setattr(generation.Generation, "optimise", lambda self: optimise(self) / 2)
     listed = lotwise.solve(market)
     assert award.status == listed.status
     assert award.objective == pytest.approx(listed.objective, rel=2e-6)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lotwise.solver.program import Flags, Floats, Ints, Program
+from lotwise.solver.sifting.duality import apart
 from lotwise.solver.sifting.first_order import FirstOrder
 
 _STEPS = 60
@@ -66,17 +67,9 @@ def dive(relaxation: FirstOrder, program: Program, rounded: Flags, equation: Fla
         if not len(columns) and step:
             break
         order = columns[np.argsort(-(x[columns] % 1), kind="stable")]
-        chosen = _apart(program, order[: len(order) // 2 + 1], equation)
+        order = order[: len(order) // 2 + 1]
+        chosen = order[apart(program.matrix[:, order], equation)]
         lower[chosen] = np.ceil(x[chosen])
         program = replace(program, lower=lower, upper=upper)
         relaxation.advance(program, 150, 3)
     return relaxation.x
-
-
-def _apart(program: Program, columns: Ints, equation: Flags) -> Ints:
-    """The columns that come first in each of their equations, so that no two can clash."""
-    entries = program.matrix[:, columns].tocoo()
-    row, rank = entries.row[equation[entries.row]], entries.col[equation[entries.row]]
-    first = np.full(program.rows, len(columns))
-    np.minimum.at(first, row, rank)
-    return np.delete(columns, rank[first[row] < rank])

@@ -1,4 +1,4 @@
-"""What any duals at all prove about a program."""
+"""What any duals at all prove about a program, and the parts of it that are left to solve."""
 
 from __future__ import annotations
 
@@ -88,3 +88,13 @@ def restrict(
         program.offset + float((program.cost[held] * rest[held]).sum()),
     )
     return Restriction(smaller, columns, rows, rest)
+
+
+def apart(matrix: sparse.csc_array, equation: Flags) -> Flags:
+    """The columns that come first in each of their equations, so that no two can clash."""
+    entries = matrix.tocoo()
+    row, rank = entries.row[equation[entries.row]], entries.col[equation[entries.row]]
+    first, chosen = np.full(len(equation), matrix.shape[1]), np.ones(matrix.shape[1], dtype=bool)
+    np.minimum.at(first, row, rank)
+    chosen[rank[first[row] < rank]] = False
+    return chosen

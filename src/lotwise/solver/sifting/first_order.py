@@ -32,11 +32,11 @@ class FirstOrder:
     The program's gates are written out as rows, after its own `rows`.
     """
 
-    def __init__(self, run: Run, program: Program, rows: int) -> None:
+    def __init__(self, run: Run, program: Program, rows: int, weight: float = 0.0) -> None:
         self.run, self.rows = run, rows
         self.x: Floats = np.clip(0.0, program.lower, program.upper)
         self.duals = np.zeros(program.rows)
-        self.weight = self._natural = 0.0
+        self.weight = self.natural_weight = weight
         self._entries = _arrays(program.matrix)[:2]
         self._gate_rows = sparse.csr_array(program.matrix[rows:])
 
@@ -61,7 +61,7 @@ class FirstOrder:
         scaled = _Scaled(part.program)
         point = np.append(self.x[part.columns], self.duals[part.rows]) / scaled.scale
         if not self.weight:
-            self.weight = self._natural = _FIRST_WEIGHT * scaled.first_weight()
+            self.weight = self.natural_weight = _FIRST_WEIGHT * scaled.first_weight()
         while iterations > 0:
             point, done = self._until_restart(scaled, point, iterations)
             iterations -= done
@@ -113,7 +113,7 @@ class FirstOrder:
         if min(primal, dual) > 1e-9:
             self.weight *= min(max(dual / primal / self.weight, 1 / 16), 16) ** 0.5
             self.weight = min(
-                max(self.weight, self._natural / _WEIGHT_RANGE), self._natural * _WEIGHT_RANGE
+                max(self.weight, self.natural_weight / _WEIGHT_RANGE), self.natural_weight * _WEIGHT_RANGE
             )
         return image, done
 

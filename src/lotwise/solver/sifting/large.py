@@ -35,7 +35,7 @@ class Large:
         self.equations[sums.indices[sums.data < 0]] = False
         self.relaxation = FirstOrder(run, program, run.program.rows)
 
-    def search(self, prove: bool) -> Ints:
+    def search(self, polish: bool) -> Ints:
         """Gives the columns that the relaxation is likely to need."""
         run, program, relaxation = self.run, self.program, self.relaxation
         for _ in range(8):
@@ -48,7 +48,7 @@ class Large:
                 settled = dive.settle(relaxation, settled, self.gate, binary)
             self._round(settled)
         relaxation.x, relaxation.duals = root
-        if prove and not run.closed:
+        if polish and not run.closed:
             run.raise_bound(self._relax(program, 2e-6, 25))
         return relaxation.working_set(program, 3)
 
@@ -92,25 +92,27 @@ class Large:
                 run.offer(candidate, feasible=True)
                 return
             columns = np.union1d(relaxation.working_set(program, 8), np.flatnonzero(candidate))
-            if self._mend(tight, columns, x) or tight is program:
+            last = tight is program or margin == _MARGINS[-1]
+            # The doubtful whole columns may move by one, and as a last resort all of them.
+            for noise in (0.02, -1.0)[: 1 + last]:
+                if self._mend(tight, columns, x, noise):
+                    return
+            if last:
                 return
 
-    def _mend(self, program: Program, columns: Ints, x: Floats) -> bool:
-        """Let the doubtful whole columns move by one, and failing that all of them."""
+    def _mend(self, program: Program, columns: Ints, x: Floats, noise: float) -> bool:
         whole = x.round()
-        for noise in (0.02, -1.0):
-            reach = np.where(self.rounded, np.abs(x - whole) > noise, np.inf)
-            lower, upper = (
-                np.clip(whole + way * reach, program.lower, program.upper) for way in (-1, 1)
-            )
-            part = restrict(replace(program, lower=lower, upper=upper), columns)
-            # Columns that follow from the others need no branching.
-            loose = replace(part.program, integer=self.rounded[part.columns])
-            side = Side(self.run, loose, lambda x: None)
-            side.options = replace(side.options, gap=max(side.options.gap, 2e-4))
-            finish_with_highs(side, nodes=20, **LEAN)
-            if side.x is not None:
-                found = part.lift(side.x)
-                if self.run.offer(self.complete(found)) or self.run.offer(found):
-                    return True
-        return False
+        reach = np.where(self.rounded, np.abs(x - whole) > noise, np.inf)
+        lower, upper = (np.clip(whole + way * reach, program.lower, program.upper) for way in (-1, 1))
+        part = restrict(replace(program, lower=lower, upper=upper), columns)
+        # Columns that follow from the others need no branching.
+        side = Side(self.run, replace(part.program, integer=self.rounded[part.columns]), lambda x: None)
+        side.options = replace(side.options, gap=max(side.options.gap, 2e-4))
+        finish_with_highs(side, nodes=20, **LEAN)
+        if side.x is None:
+            return False
+        found = part.lift(side.x)
+        candidate = self.complete(found)
+        sound = self.run.program.admits(candidate)
+        self.run.offer(candidate if sound else found)
+        return sound

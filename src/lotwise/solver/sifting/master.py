@@ -77,8 +77,8 @@ class Master:
         kept = sparse.csc_array(entries, shape=(self.wide.columns, count))
         return sparse.hstack([kept, self.sums(members)], format="csc")
 
-    def cap(self, which: Flags) -> sparse.csr_array:
-        """Give these of the `capped` arcs their rows, which are returned."""
+    def cap(self, which: Flags) -> None:
+        """Give these of the `capped` arcs their rows."""
         arcs, self.capped = self.capped[which], self.capped[~which]
         gate, upper, each = self._gate[arcs], self._upper[arcs], np.arange(len(arcs))
         gated = gate >= 0
@@ -86,7 +86,6 @@ class Master:
         at = np.append(each, each[gated]), np.append(arcs, gate[gated])
         rows = sparse.csr_array((entries, at), shape=(len(arcs), self.wide.columns))
         self.wide = self.wide.with_rows(rows, -np.inf, np.where(gated, 0.0, upper))
-        return rows
 
     def over_cap(self, x: Floats) -> Flags:
         gate = self._gate[self.capped]
@@ -120,17 +119,20 @@ class Master:
     def cycles(self, members: Iterable[Member], flows: Floats) -> list[Cycles]:
         found: list[Cycles] = [{} for _ in self.circuits]
         for (circuit, cycle), flow in zip(members, flows.tolist(), strict=True):
-            if flow > 1e-10:
-                found[circuit][cycle] = flow
+            found[circuit][cycle] = flow
         return found
 
 
+def plain_rows(program: Program) -> Flags:
+    """The rows in which nothing can be negative."""
+    entries, plain = program.matrix.tocoo(), np.ones(program.rows, dtype=bool)
+    plain[entries.row[(entries.data < 0) | (program.lower[entries.col] < 0)]] = False
+    return plain
+
+
 def _implied_upper(program: Program) -> Floats:
-    """The bound on each column that follows from rows in which nothing is negative."""
     entries = program.matrix.tocoo()
-    mixed = np.zeros(program.rows, dtype=bool)
-    mixed[entries.row[(entries.data < 0) | (program.lower[entries.col] < 0)]] = True
-    plain = ~mixed[entries.row] & (entries.data > 0)
+    plain = plain_rows(program)[entries.row] & (entries.data > 0)
     upper = np.full(program.columns, np.inf)
     np.minimum.at(
         upper, entries.col[plain], program.row_upper[entries.row[plain]] / entries.data[plain]

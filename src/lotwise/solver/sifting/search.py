@@ -11,12 +11,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lotwise.solver.context import Run
 from lotwise.solver.mip import LEAN, finish_with_highs
-from lotwise.solver.program import Flags, Floats, Program
+from lotwise.solver.program import Flags, Floats, Ints, Program
 from lotwise.solver.run import Solution
 from lotwise.solver.sifting.duality import Pricing, restrict
 from lotwise.solver.sifting.side import Side
@@ -26,7 +27,9 @@ from lotwise.solver.sifting.simplex import solve_exactly
 SMALL = 1_500
 # Over this many, gates counted twice, it pays to load compiled code.
 _LARGE = 30_000
-_CORE_NODES = 200
+# Over this many it pays too, if a first core leaves a wide gap.
+_MIDDLING = 6_000
+_FIRST_NODES, _CORE_NODES = 50, 200
 # A first core is nearly a network, on which cuts and strong branching cost more than they save.
 _FIRST_CORE = {**LEAN, "mip_pool_soft_limit": 1, "mip_pscost_minreliable": 0}
 
@@ -50,12 +53,10 @@ class Sifting:
         if program.columns <= self.small:
             return finish_with_highs(run, nodes=None if self.prove else _CORE_NODES, **LEAN)
         columns = None
-        if program.columns + program.rows - run.program.rows > _LARGE:
-            from lotwise.solver.sifting.large import Large
-
-            large = Large(run, program, self.implied, self.complete)
-            columns = large.search(self.prove)
-            if run.closed or (run.x is not None and not self.prove):
+        size = program.columns + program.rows - run.program.rows
+        if size > _LARGE:
+            columns = self._dive(run, program, self.prove)
+            if self._done(run):
                 return run.result()
         solved = solve_exactly(run, program, columns)
         if solved is None:
@@ -63,29 +64,42 @@ class Sifting:
         x, pricing = solved
         if np.abs(x - x.round())[program.integer].max(initial=0.0) < 1e-7:
             run.offer(x)
-        self._cores(run, program, pricing)
+        cores = _Cores(run, program, pricing, program.integer | (self.implied & self.whole))
+        if not self._done(run):
+            cores.solve_next(nodes=_FIRST_NODES, **_FIRST_CORE)
+        if _MIDDLING < size <= _LARGE and run.objective - run.bound > 1e-3 * abs(run.bound):
+            self._dive(run, program, False)
+        while not (self._done(run) or cores.exhausted):
+            cores.solve_next(nodes=_CORE_NODES, **LEAN)
         return run.result()
 
-    def _cores(self, run: Run, program: Program, pricing: Pricing) -> None:
-        whole = program.integer | (self.implied & self.whole)
-        free = whole & (program.lower < program.upper)
-        steps = np.sort(np.abs(pricing.reduced[free]))
-        size = int(steps.searchsorted(1e-6) + max(run.program.rows // 3, 100))
-        settings = _FIRST_CORE
-        while not run.closed and (self.prove or run.x is None):
-            needed = run.objective - pricing.bound
-            last = steps.searchsorted(needed, "right") <= 1.5 * size
-            excess = needed if last else float(steps[size])
-            core = restrict(pricing.narrowed(program, whole, excess))
-            side = Side(run, core.program, core.lift, pricing.bound + excess)
-            if run.x is not None:
-                side.offer(run.x[core.columns])
-            if last:
-                finish_with_highs(side, **LEAN)
-                if side.closed and run.objective <= side.objective + 1e-9 * abs(run.objective):
-                    run.raise_bound(
-                        run.objective - run.tolerance if run.x is not None else math.inf
-                    )
-                return
-            finish_with_highs(side, nodes=_CORE_NODES, **settings)
-            size, settings = 2 * size, LEAN
+    def _done(self, run: Run) -> bool:
+        return run.closed or (run.x is not None and not self.prove)
+
+    def _dive(self, run: Run, program: Program, polish: bool) -> Ints:
+        from lotwise.solver.sifting.large import Large
+
+        return Large(run, program, self.implied, self.complete).search(polish)
+
+
+class _Cores:
+    """Each core is twice the last, until one holds every column that could close the gap."""
+
+    def __init__(self, run: Run, program: Program, pricing: Pricing, whole: Flags) -> None:
+        self.run, self.program, self.pricing, self.whole = run, program, pricing, whole
+        self.steps = np.sort(np.abs(pricing.reduced[whole & (program.lower < program.upper)]))
+        self.size = int(self.steps.searchsorted(1e-6) + max(run.program.rows // 3, 100))
+        self.exhausted = False
+
+    def solve_next(self, **settings: Any) -> None:
+        run, pricing = self.run, self.pricing
+        needed = run.objective - pricing.bound
+        self.exhausted = bool(self.steps.searchsorted(needed, "right") <= 1.5 * self.size)
+        excess = needed if self.exhausted else float(self.steps[self.size])
+        core = restrict(pricing.narrowed(self.program, self.whole, excess))
+        ceiling = math.inf if self.exhausted else pricing.bound + excess
+        side = Side(run, core.program, core.lift, ceiling)
+        if run.x is not None:
+            side.offer(run.x[core.columns])
+        finish_with_highs(side, **(LEAN if self.exhausted else settings))
+        self.size *= 2

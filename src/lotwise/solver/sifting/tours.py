@@ -10,23 +10,23 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from lotwise.solver.context import Run
-from lotwise.solver.highs import LinearProgram, LinearSolution
 from lotwise.solver.mip import LEAN, finish_with_highs
-from lotwise.solver.program import Floats, Program
+from lotwise.solver.program import Floats
 from lotwise.solver.run import Solution
 from lotwise.solver.sifting.circuits import Circuit, Cycles
-from lotwise.solver.sifting.cycles import SAVING, CycleFinder
+from lotwise.solver.sifting.generation import Generation
 from lotwise.solver.sifting.master import Master, Member
+from lotwise.solver.sifting.pool import Pool
 from lotwise.solver.sifting.search import Sifting
 from lotwise.solver.sifting.side import Side
 
-# Up to this many arcs, Python finds cycles sooner than Numba loads.
-_FEW_ARCS = 2_500
+# With this many rows the exact bound is slow, so a solution is sought first.
+_MANY_ROWS = 800
 _LISTED = (5_000, 40_000, 300_000)
 
 
@@ -44,37 +44,51 @@ class TourSearch:
 
     def __call__(self, run: Run) -> Solution:
         master = Master(run.program, self.circuits)
-        pool = _Pool(run, master, self.seeds)
-        bound = pool.optimise()
-        run.raise_bound(bound)
-        if math.isinf(bound) or run.closed:
-            return run.result()
-        self._solve(run, master, list(pool.members), -math.inf, prove=False)
-        # A cycle's reduced cost is the least that it adds only if it is used whole.
+        pool = Pool(run, master, self.seeds)
+        if pool.large:
+            from lotwise.solver.sifting.estimate import estimate
+
+            estimate(pool)
+        generation = Generation(pool)
+        if master.wide.rows > _MANY_ROWS:
+            self._dive(run, generation, rounds=0)
+        bound = -math.inf if run.closed else generation.optimise()
+        if not (run.closed or self._dive(run, generation, rounds=1)):
+            self._solve(run, master, _promising(pool), -math.inf, prove=False)
         for most in _LISTED[: 1 if self.nodes else None]:
-            if run.closed:
+            if run.closed or math.isinf(bound):
                 break
+            # A cycle's reduced cost is the least that it adds only if it is used whole.
             needed = run.objective - bound if master.whole else math.inf
-            excess, members = pool.cheapest(needed, most)
-            if members is not None and (master.whole or excess == math.inf):
-                last = excess == needed
-                extra = [] if last else list(pool.members)
-                members = list(dict.fromkeys([*members, *extra]))
+            excess, listed = pool.within(needed, most)
+            if listed is not None and excess == needed:
+                self._solve(run, master, listed, math.inf, prove=True)
+                break
+            if listed is not None and master.whole:
+                members = list(dict.fromkeys([*listed, *_promising(pool)]))
                 self._solve(run, master, members, bound + excess, prove=True)
-                if last:
-                    break
         return run.result()
+
+    def _dive(self, run: Run, generation: Generation, rounds: int) -> bool:
+        found = generation.dive(rounds)
+        if found is not None:
+            known = list(generation.pool.members)
+            members = [known[number] for number in found[0].tolist()]
+            run.offer(self._lift(generation.master, members, found[1]))
+        return found is not None
+
+    def _lift(self, master: Master, members: list[Member], x: Floats) -> Floats:
+        flows = x[len(master.kept) :]
+        used = np.flatnonzero(flows > 1e-10)
+        members = [members[at] for at in used.tolist()]
+        arcs = master.spread(members) @ np.append(x[: len(master.kept)], flows[used])
+        return self.learn(arcs[: master.width], master.cycles(members, flows[used]))
 
     def _solve(
         self, run: Run, master: Master, members: list[Member], ceiling: float, *, prove: bool
     ) -> None:
-        spread, program = master.spread(members), master.program(members)
-
-        def lift(x: Floats) -> Floats:
-            cycles = master.cycles(members, x[len(master.kept) :])
-            return self.learn((spread @ x)[: master.width], cycles)
-
-        side = Side(run, program, lift, ceiling)
+        program = master.program(members)
+        side = Side(run, program, partial(self._lift, master, members), ceiling)
         if ceiling > -math.inf:
             side.objective = run.objective
         if self.nodes is None:
@@ -83,99 +97,6 @@ class TourSearch:
             finish_with_highs(side, nodes=self.nodes, **LEAN)
 
 
-class _Pool:
-    """The linear program over the cycles so far. Costly slack keeps it feasible."""
-
-    def __init__(self, run: Run, master: Master, seeds: Sequence[Member]) -> None:
-        self.run, self.master = run, master
-        compiled = sum(map(len, master.usable)) > _FEW_ARCS
-        self.finders = [
-            CycleFinder(circuit, usable, compiled=compiled)
-            for circuit, usable in zip(master.circuits, master.usable, strict=True)
-        ]
-        self.members: dict[Member, None] = {}
-        wide, kept = master.wide, master.kept
-        eye = sparse.eye_array(wide.rows, format="csc")
-        self.slack = 2 * wide.rows
-        self.spread = master.spread([])
-        self.cost = self.reduced = wide.cost
-        self.penalty = 10 * max(float(np.abs(wide.cost).max()), 1.0)
-        program = Program(
-            np.append(np.full(self.slack, self.penalty), wide.cost[kept]),
-            np.append(np.zeros(self.slack), wide.lower[kept]),
-            np.append(np.full(self.slack, np.inf), wide.upper[kept]),
-            np.zeros(self.slack + len(kept), dtype=bool),
-            sparse.hstack([eye, -eye, wide.matrix[:, kept]], format="csc"),
-            wide.row_lower,
-            wide.row_upper,
-            wide.offset,
-        )
-        self.linear = LinearProgram(program, presolve="off")
-        self._add(seeds)
-
-    def optimise(self) -> float:
-        """The bound over all cycles: infinite if they allow no solution, minus that if unknown."""
-        found = self._converge()
-        if found.status == "optimal" and found.x[: self.slack].sum() > 1e-7:
-            self._set_costs(0 * self.master.wide.cost, 1.0)
-            found = self._converge()
-            if found.status == "optimal" and found.x[: self.slack].sum() > 1e-4:
-                return math.inf
-            self._set_costs(self.master.wide.cost, 1000 * self.penalty)
-            found = self._converge()
-        if found.status != "optimal":
-            return -math.inf
-        return found.objective - SAVING * float(found.x[self.slack + len(self.master.kept) :].sum())
-
-    def cheapest(self, excess: float, most: int) -> tuple[float, list[Member] | None]:
-        """All cycles of reduced cost up to `excess`, or up to less if those are more than `most`."""
-        for _ in range(12):
-            members: list[Member] = []
-            for number, finder in enumerate(self.finders):
-                reduced = self.reduced[self.master.arc_columns[number]]
-                cycles = finder.within(self.run, reduced, excess, most - len(members))
-                if cycles is None:
-                    break
-                members += [(number, cycle) for cycle in cycles]
-            else:
-                return excess, members
-            excess = min(excess, self.penalty) / 2.5
-        return excess, None
-
-    def _converge(self) -> LinearSolution:
-        master, linear = self.master, self.linear
-        while True:
-            found = linear.solve_in(self.run)
-            if found.status != "optimal":
-                return found
-            over = master.over_cap(self.spread @ found.x[self.slack :])
-            if over.any():
-                rows = master.cap(over) @ self.spread
-                blank = sparse.csr_array((rows.shape[0], self.slack))
-                limits = master.wide.row_upper[-rows.shape[0] :]
-                linear.add_rows(sparse.hstack([blank, rows]), -np.inf, limits)
-                linear.configure(simplex_strategy=1)
-                continue
-            self.reduced = self.cost - master.wide.matrix.T @ found.duals
-            improving = [
-                (number, cycle)
-                for number, finder in enumerate(self.finders)
-                for cycle in finder.improving(self.run, self.reduced[master.arc_columns[number]])
-            ]
-            if not self._add(improving):
-                return found
-            linear.configure(simplex_strategy=4)
-
-    def _add(self, members: Sequence[Member]) -> bool:
-        members = [member for member in dict.fromkeys(members) if member not in self.members]
-        if members:
-            self.members.update(dict.fromkeys(members))
-            sums = self.master.sums(members)
-            self.spread = sparse.hstack([self.spread, sums], format="csc")
-            self.linear.add_columns(self.master.wide.matrix @ sums, sums.T @ self.cost, 0.0, np.inf)
-        return bool(members)
-
-    def _set_costs(self, cost: Floats, penalty: float) -> None:
-        self.cost = cost
-        costs = np.append(np.full(self.slack, penalty), self.spread.T @ cost)
-        self.linear.set_costs(np.arange(len(costs)), costs)
+def _promising(pool: Pool) -> list[Member]:
+    members = list(pool.members)
+    return [members[number] for number in pool.promising(10).tolist()]

@@ -25,7 +25,7 @@ from lotwise.solver.supervisor import supervise
 
 # Limits make routing hard, and it happens after the search. These keep it from holding that up.
 _NODES = 200
-_SECONDS = 1.0
+_SECONDS_FOR_ALL = 10.0
 _LANES = 60
 
 
@@ -229,7 +229,7 @@ class Router:
             start = program.lower.copy()
             start[arcs.searchsorted(len(self.lanes) + best.moves)] = best.counts
         options = Options(
-            seconds or _SECONDS, gap=1e-10, absolute_gap=1e-4, start=start, strict=True, threads=1
+            seconds or _SECONDS_FOR_ALL / len(self.carriers.each), gap=1e-10, absolute_gap=1e-4, start=start, strict=True, threads=1
         )
         nodes = _NODES if seconds is None else None
         found: Solution
