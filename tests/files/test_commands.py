@@ -29,8 +29,9 @@ def test_check_lists_every_fault_with_its_place(run, tmp_path):
 
 
 def test_check_says_what_was_understood_and_warns(run, tmp_path):
-    (tmp_path / "q.csv").write_text("Lane;Acme;Beta\n1;1.250;980\n2;700,50;\n")
-    done = run("check q.csv")
+    (tmp_path / "q.csv").write_text("Lane;Acme;Beta\n1;1.250;980\n2;700;\n")
+    assert run("check q.csv").exit_code == 2
+    done = run("check q.csv --decimal comma")
     assert done.exit_code == 0 and "2 lots, 2 bidders, 3 unit bids" in done.stdout
     assert "bidders: 'Acme' (B)" in done.stderr and "Only one bidder" in done.stderr
     report = json.loads(run("check westvaco --json").stdout)
