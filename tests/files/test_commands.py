@@ -45,6 +45,14 @@ def test_convert_goes_round_all_forms(run, tmp_path):
     assert "OBJSENSE" in (tmp_path / "d.mps").read_text()
 
 
+def test_an_mps_that_lacks_tour_limits_says_so(run, tmp_path):
+    assert "relaxation" not in run("convert four-loads-cost-functions.json a.mps").stderr
+    tables = json.loads((tmp_path / "four-loads-cost-functions.json").read_text())
+    tables["carriers"][0]["max_tour_miles"] = 400
+    (tmp_path / "tours.json").write_text(json.dumps(tables))
+    assert "relaxation" in run("convert tours.json b.mps").stderr
+
+
 @pytest.mark.parametrize(
     "line",
     [

@@ -1,7 +1,7 @@
 """`lotwise convert`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +9,9 @@ import lotwise
 from lotwise.cli import options as shared
 from lotwise.cli.terminal import note, warn
 from lotwise.market.faults import InputError
+
+if TYPE_CHECKING:
+    from lotwise.market.market import Market
 
 
 def command(
@@ -50,12 +53,24 @@ def command(
     for warning in market.warnings:
         warn(warning)
     if as_mps:
-        from lotwise.clearing import build
-        from lotwise.files.mps import write_mps
-        from lotwise.files.output import whole_file
-
-        with whole_file(target, sources) as file:
-            write_mps(build(market).program, file, maximise=market.settings.selling)
+        _export(market, target, sources)
     else:
         lotwise.write(market, target, inputs=sources)
     note(f"Wrote {target}.")
+
+
+def _export(market: "Market", target: Path, sources: list[Path]) -> None:
+    from lotwise.clearing import build
+    from lotwise.clearing.kinds.padding import may_pay
+    from lotwise.files.mps import write_mps
+    from lotwise.files.output import whole_file
+
+    model = build(market)
+    with whole_file(target, sources) as file:
+        write_mps(model.program, file, maximise=market.settings.selling)
+    limited = (market.tables["carriers"].numbers("max_tour_miles") >= 0).any()
+    if model.draft.hooks.solvers and (limited or may_pay(market)):
+        warn(
+            "This program is a relaxation, so its optimum is only a bound: limits on tours, and "
+            "rules that reward spend on a cost function, are enforced while solving."
+        )
