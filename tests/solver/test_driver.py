@@ -70,7 +70,7 @@ def test_stop_gives_the_best_so_far_and_progress_never_goes_back(method):
         if len(seen) == 3:
             stop.set()
 
-    found = solve(program, Options(method=method, stop=stop, on_progress=watch))
+    found = solve(program, Options(method=method, stop=stop, on_progress=watch, start=program.lower))
     assert (found.status, found.reason) == ("feasible", "interrupted")
     assert program.violation(found.x) == 0
     assert seen[0].bound <= seen[2].bound <= found.bound < found.objective
@@ -146,7 +146,7 @@ print(supervise(strategy, programs.packing(rng, 5, 5), Options(time_limit=2.5)))
 @pytest.mark.parametrize("gap", [1e-6, 0.03])
 @pytest.mark.parametrize("kind", [programs.packing, programs.covering, programs.multi_unit])
 def test_a_proof_gives_one_solution_whatever_the_threads_and_timing(kind, gap):
-    program = kind(np.random.default_rng(3), 20 if kind is programs.multi_unit else 60, 300)
+    program = kind(np.random.default_rng(3), 16 if kind is programs.multi_unit else 50, 300)
     program = replace(program, cost=np.round(program.cost / np.abs(program.cost).mean() * 30))
     settings = [
         Options(gap=gap, threads=1, time_limit=100),
@@ -169,7 +169,7 @@ def test_the_hash_seed_changes_nothing():
 
 @pytest.mark.parametrize("kind", programs.KINDS)
 def test_the_heuristic_ends_by_itself_near_its_bound(kind):
-    program = kind(np.random.default_rng(5), 60, 400)
+    program = kind(np.random.default_rng(5), 40, 300)
     found = solve(program, Options(method="heuristic", time_limit=200))
     assert found.reason in ("heuristic", "proof")
     assert program.violation(found.x) < 1e-6

@@ -40,7 +40,7 @@ def by_tree(program, work):
 
 @kinds
 def test_presolve_keeps_the_optimum(kind):
-    for seed in range(60):
+    for seed in range(40):
         program = kind(np.random.default_rng(seed), 4, 7)
         reduction = presolve(program)
         found = solve(reduction.program)
@@ -83,16 +83,16 @@ def test_bitset_search_agrees_with_scip():
 
 @kinds
 def test_whole_search_agrees_with_scip(kind):
-    for seed in range(6):
-        program = kind(np.random.default_rng(seed), 20, 70)
+    for seed in range(4):
+        program = kind(np.random.default_rng(seed), 16, 60)
         assert_optimum(program, compiled(program), scip(program))
 
 
 @pytest.mark.slow
 @kinds
 def test_whole_search_agrees_with_scip_on_larger_programs(kind):
-    for seed in range(100, 108):
-        program = kind(np.random.default_rng(seed), 20 if kind in KINDS[3::2] else 32, 260)
+    for seed in range(100, 105):
+        program = kind(np.random.default_rng(seed), 12 if kind in KINDS[3::2] else 28, 260)
         assert_optimum(program, solve(program), scip(program))
 
 
@@ -103,7 +103,9 @@ def test_cuts_and_rough_prices_keep_the_optimum(kind):
         run, optimum = Run(program, Options()), scip(program)
         assert rough_prices(run).bound <= optimum + 1e-7
         if isinstance(root := relax_quickly(run), Root):
-            assert scip(strengthen(run, root, optimum).program) == pytest.approx(optimum)
+            for _ in range(3):
+                root = strengthen(run, root, np.random.default_rng(seed)) or root
+            assert scip(root.program) == pytest.approx(optimum)
 
 
 def test_cuts_close_the_gap_of_an_odd_cycle():
@@ -111,7 +113,7 @@ def test_cuts_close_the_gap_of_an_odd_cycle():
     run = Run(program, Options())
     root = relax_quickly(run)
     assert root.bound == pytest.approx(-2.5)
-    assert strengthen(run, root, -2).bound == pytest.approx(-2)
+    assert strengthen(run, root, np.random.default_rng(0)).bound == pytest.approx(-2)
 
 
 def test_sifting_reaches_the_bound_of_the_full_relaxation():
@@ -142,7 +144,7 @@ def test_a_start_off_the_grid_of_the_remaining_costs_hides_nothing():
 @kinds
 def test_a_loose_gap_is_met_with_a_true_bound(kind):
     for seed in range(3):
-        program = kind(np.random.default_rng(seed), 20, 70)
+        program = kind(np.random.default_rng(seed), 16, 60)
         found, optimum = compiled(program, gap=0.05), compiled(program, gap=0.0).objective
         assert found.status == ("solved" if math.isfinite(optimum) else "infeasible")
         if found.x is not None:

@@ -14,12 +14,13 @@ Words = NDArray[np.uint64]
 
 
 def pack(flags: Flags) -> Words:
-    padded = np.concatenate([flags, np.zeros(-len(flags) % 64, dtype=bool)])
-    return np.packbits(padded, bitorder="little").view(np.uint64)
+    padded = np.zeros((*flags.shape[:-1], -(-flags.shape[-1] // 64) * 64), dtype=bool)
+    padded[..., : flags.shape[-1]] = flags
+    return np.packbits(padded, axis=-1, bitorder="little").view(np.uint64)
 
 
 def unpack(words: Words, count: int) -> Flags:
-    return np.unpackbits(words.view(np.uint8), count=count, bitorder="little").astype(bool)
+    return np.unpackbits(words.view(np.uint8), -1, count, "little").view(np.bool_)
 
 
 def row_masks(matrix: sparse.csc_array) -> Words:

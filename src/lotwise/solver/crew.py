@@ -41,12 +41,16 @@ class Crew:
         for lane, improver in enumerate(self._improvers):
             improver.follow(root, partial(self._lanes, lane))
 
+    @property
+    def searches_locally(self) -> bool:
+        return self._improvers[0].searches_locally
+
     def long_job(self, work: int) -> Job:
         return self._improvers[0].job(_ROUND, turns=-(-work // _ROUND))
 
     def branch(self, work: int) -> Iterator[None]:
         """Both lanes on the tree, in rounds that start short so that it soon has two nodes."""
-        spent, length = 0, SECOND // 1000
+        spent, length = 0, max(SECOND // 1000, self.root.size**3)
         while spent < work and self._tree.work < LANES * work:
             lanes = range(min(LANES, self._tree.width))
             play(self._run, [self._tree.job(lane, length) for lane in lanes])
@@ -54,9 +58,13 @@ class Crew:
             spent, length = spent + length, 2 * length
             yield
 
-    def improve(self, work: float) -> Iterator[None]:
-        for _ in range(int(-(-work // _ROUND))):
+    def improve(self, work: float, *, until_idle: bool = False) -> Iterator[None]:
+        """Both lanes on solutions, for this much work, or until that much has brought nothing."""
+        left = work
+        while left > 0:
+            before = self._run.objective
             play(self._run, [improver.job(_ROUND) for improver in self._improvers])
+            left = work if until_idle and self._run.objective < before else left - _ROUND
             yield
 
     def finish(self, work: float, cliques: Cliques | None) -> Iterator[None]:
@@ -88,7 +96,10 @@ class Crew:
             yield
 
     def scout(self, own: Run) -> None:
-        improver = self._improvers[0]
+        """It shares nothing with the lanes, which must not depend on how far it got."""
+        root, seed = self.root, self._run.options.seed % 2**63
+        lane = cache(partial(Lane, root.program, self._grid, seed))
+        improver = Improver(self._run, self._grid, root, lane, LANES)
         while not own.stopped:
             improver.adopt(self._run.latest()[1])
             improver.turn(self._round)

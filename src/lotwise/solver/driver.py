@@ -9,7 +9,7 @@ from typing import Any
 from lotwise.solver import gated
 from lotwise.solver.context import Run
 from lotwise.solver.gated.blocks import tightened
-from lotwise.solver.mip import LEAN, finish_with_highs
+from lotwise.solver.mip import LEAN, finish_with_highs, settings_for
 from lotwise.solver.program import Program
 from lotwise.solver.run import Options, Solution
 from lotwise.solver.supervisor import supervise
@@ -64,9 +64,7 @@ def _plain(run: Run, effort: float, *, compiled: bool = False) -> Solution:
 
     program = run.program
     if run.options.method == "mip":
-        # HiGHS's own presolve can take minutes over many more columns than rows.
-        wide = program.columns > max(4 * program.rows, _SMALL)
-        return _highs(run, effort, presolve="off" if wide else "choose")
+        return _highs(run, effort, **settings_for(run))
     if not program.matrix.nnz:
         return finish_with_highs(run)
     if program.columns <= _SMALL_FOR_HEURISTIC and not compiled:

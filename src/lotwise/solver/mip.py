@@ -30,6 +30,14 @@ LEAN: dict[str, Any] = {
 _LIMITS = ("kTimeLimit", "kSolutionLimit", "kIterationLimit", "kInterrupt")
 
 
+def settings_for(run: Run) -> dict[str, Any]:
+    """For a program of packages that has had our own presolve."""
+    # HiGHS's presolve can take minutes where there are many more columns than rows.
+    wide = run.program.columns > max(4 * run.program.rows, 1000)
+    settings = {"presolve": "off"} if wide else {}
+    return settings | LEAN if run.x is not None else settings
+
+
 def finish_with_highs(run: Run, *, nodes: int | None = None, **settings: Any) -> Solution:
     """Give HiGHS the run's own program and best solution, and record what it finds as it goes."""
 

@@ -14,6 +14,7 @@ from lotwise.solver.rounds import LANES, Job
 from lotwise.solver.structure import Grid
 
 MOST_COLUMNS = 6000
+_STEP_WORK = 2
 
 
 def clash_rate(program: Program) -> float:
@@ -62,7 +63,7 @@ class Cliques:
         target = run.program.offset - self._grid.cutoff(run.objective)
 
         def search() -> Callable[[], None]:
-            found = advance(stack, target, self._grid.absolute, work)
+            found = advance(stack, target, self._grid.absolute, work // _STEP_WORK)
             return record if found > -math.inf else lambda: None
 
         def record() -> None:

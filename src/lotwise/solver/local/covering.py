@@ -12,6 +12,7 @@ import numpy as np
 
 from lotwise.solver.kernels import inner_kernel, lean_kernel
 from lotwise.solver.local.chance import Seed, below, new_seed
+from lotwise.solver.local.guide import Guide
 from lotwise.solver.program import Flags, Floats, Ints, Program
 
 WINNERS = 600
@@ -39,12 +40,12 @@ def core_size(program: Program, rng: np.random.Generator) -> int:
 
 
 def search(
-    program: Program, duals: Floats, start: Flags, work: int, rng: np.random.Generator
+    program: Program, guide: Guide, start: Flags, work: int, rng: np.random.Generator
 ) -> Flags | None:
     columns, rows, n, m = program.matrix, program.matrix.tocsr(), program.columns, program.rows
     if not np.diff(rows.indptr).all():
         return None
-    prices = np.maximum(duals, 0.0)
+    prices = np.maximum(guide.duals, 0.0)
     weight = np.rint(1.0 + 10 ** rng.uniform(0, 2) * prices / max(prices.mean(), 1e-300))
     indices = (columns.indptr, columns.indices, rows.indptr, rows.indices)
     col_start, col_row, row_start, row_col = (each.astype(np.int64) for each in indices)

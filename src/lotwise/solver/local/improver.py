@@ -13,6 +13,7 @@ import numpy as np
 
 from lotwise.solver.context import Run
 from lotwise.solver.local import covering, packing, swapping
+from lotwise.solver.local.guide import Guide
 from lotwise.solver.local.neighbourhoods import Neighbourhoods
 from lotwise.solver.presolve.reduction import restrict_with_rows
 from lotwise.solver.program import Floats
@@ -21,7 +22,7 @@ from lotwise.solver.rounds import Job
 from lotwise.solver.structure import Grid, is_covering, is_packing, is_unit
 from lotwise.solver.tree.lane import Lane, first_node, new_history
 
-_KINDS = ("related", "disputed", "core")
+_SHARES = {"local": 0.7, "disputed": 0.15, "related": 0.08, "core": 0.07}
 
 
 class Improver:
@@ -31,14 +32,16 @@ class Improver:
         self._grid = grid
         self._run, self._program, program = run, run.program, run.program
         self._rng = np.random.default_rng([run.options.seed % 2**63, number])
-        self._duals = root.duals[: program.rows]
         self.x: Floats | None = None
         self.objective = math.inf
         self._seen = np.zeros(program.columns)  # how lately each column was in a good solution
         self._packing, self._covering = is_packing(program), is_covering(program)
         partition = is_unit(program) and (program.row_lower == program.row_upper).any()
-        self._merit = {"local": 0.0 if partition else 3.0, **dict.fromkeys(_KINDS, 0.3)}
-        self._sizes = {"related": 12.0, "disputed": 12.0, "core": 0.7 * root.size + 20}
+        self.searches_locally = not partition
+        self._gains = dict.fromkeys(_SHARES if self.searches_locally else list(_SHARES)[1:], 0.0)
+        self._sizes: dict[str, float] = {
+            "core": root.size + 20 if partition else min(root.size + 20, 250)
+        }
         self._turns = 0
         self.follow(root, lane)
 
@@ -71,26 +74,29 @@ class Improver:
             self.x, self.objective = x, value
 
     def turn(self, work: int) -> None:
-        kinds = [kind for kind, merit in self._merit.items() if merit]
-        if self.x is None:
-            kinds = [kind for kind in kinds if kind in ("local", "core")]
-        merits = np.array([self._merit[kind] for kind in kinds])
-        self._turns += 1
-        kind = kinds[
-            0 if self._turns < 3 else self._rng.choice(len(kinds), p=merits / merits.sum())
-        ]
-        before = self.objective
+        kind, before = self._choose(), self.objective
         if kind == "local":
             self._search_locally(work)
         else:
             left = work
-            while left > work / 6:
-                left -= self._search_exactly(kind, min(left, work // 2))
-        improved = not math.isclose(self.objective, before, rel_tol=1e-12)
-        floor = 1.0 if kind == "local" else 0.3
-        self._merit[kind] += 0.3 * ((6.0 if improved else floor) - self._merit[kind])
-        if improved and self.x is not None:
+            while left > work / 5:
+                left -= self._search_exactly(kind, work // 2)
+        gain = before - self.objective if math.isfinite(before) else 0.0
+        self._gains = {each: 0.85 * value for each, value in self._gains.items()}
+        self._gains[kind] += gain
+        if self.objective < before and self.x is not None:
             self._run.show(self.x)
+
+    def _choose(self) -> str:
+        """The first two kinds in turn, and then by a fixed share plus its part in the recent gains."""
+        kinds = list(self._gains)
+        self._turns += 1
+        if self._turns <= 2:
+            return kinds[self._turns - 1]
+        gains = np.array([self._gains[kind] for kind in kinds])
+        notable = 1e-3 * min(abs(self.objective - self._root.bound), 1e300) + 1e-300
+        shares = np.array([_SHARES[kind] for kind in kinds]) + gains / (gains.sum() + notable)
+        return kinds[self._rng.choice(len(kinds), p=shares / shares.sum())]
 
     def _scores(self) -> Floats:
         """Reduced costs, blurred so that each core is another, and lowest for recent winners."""
@@ -120,9 +126,10 @@ class Improver:
         smaller = reduction.program
         if not (smaller.rows and smaller.columns):
             return
-        afresh = not lower.any() and rng.random() < 0.3
+        afresh = not lower.any() and rng.random() < 0.4
         start = (reduction.project(x) > 0) & (not afresh)
-        found = search.search(smaller, self._duals[rows], start, work, rng)
+        guide = Guide(self._root.duals[rows], self._root.reduced[upper > lower])
+        found = search.search(smaller, guide, start, work, rng)
         if found is not None and program.admits(candidate := reduction.lift(found * 1.0)):
             self._seen = np.maximum(0.8 * self._seen, candidate > 0)
             self.adopt(candidate)
@@ -137,19 +144,24 @@ class Improver:
     def _search_exactly(self, kind: str, work: int) -> int:
         """Search one neighbourhood, and size the next so that about half are finished."""
         lower, upper = self._root.bounds(self._grid.cutoff(self.objective))
-        size, x = int(self._sizes[kind]), self.x
-        most = self._program.columns
-        if kind == "core" or x is None:
+        # With no solution yet, hold most of what the relaxation wants (after Berthold 2014).
+        x = np.round(self._root.x) if self.x is None else self.x
+        columns = self._program.columns
+        most = columns if kind == "core" else int((x > 0).sum())
+        size = self._sizes.setdefault(kind, min(3 + 0.35 * most, 100))
+        if kind == "core":
             scores = np.where(self._seen > 0.3, -np.inf, self._scores())
-            allowed = np.zeros(most, dtype=bool) if x is None else x > 0
-            allowed[promising(self._program, scores, size)] = True
+            allowed = x > 0
+            allowed[promising(self._program, scores, int(size))] = True
             upper = np.where(allowed, upper, lower)
         else:
-            freed = getattr(self._around, kind)(x, size)
-            lower, most = np.clip(np.where(freed, 0.0, x), lower, upper), int((x > 0).sum())
+            choose = self._around.related if kind == "related" else self._around.disputed
+            lower = np.clip(np.where(choose(x, int(size)), 0.0, x), lower, upper)
         bounds = (lower, upper)
         outcome = self._lane().explore(self._node, bounds, self._history, self.objective, work)
         self.adopt(outcome.x)
-        factor = 0.88 if outcome.parked else 1.25 if outcome.work < work / 10 else 1.07
-        self._sizes[kind] = float(np.clip(self._sizes[kind] * factor, 3, max(most, 3)))
-        return outcome.work + 30_000 * size * (kind == "related") + 30 * self._program.columns
+        factor = 1.25 if outcome.work < work / 8 else 1.06
+        if outcome.parked or outcome.work > work:
+            factor = 0.9 * min(work / outcome.work, 1.0) ** 0.3
+        self._sizes[kind] = float(np.clip(size * factor, 3, max(most, 3)))
+        return outcome.work + int(30_000 * size) * (kind == "related") + 30 * columns + 200_000

@@ -14,34 +14,35 @@ from numpy.typing import NDArray
 
 from lotwise.solver.kernels import inner_kernel, lean_kernel, signed
 from lotwise.solver.local.chance import Seed, below, new_seed
+from lotwise.solver.local.guide import Guide
 from lotwise.solver.program import Flags, Floats, Ints, Program
 
 Gains = NDArray[np.int32]
 WINNERS = 300
 _BARRED = 1 << 29
-_MOVES = 2500
 _TENURE = 12
 _KICK_EVERY = 50
 
 
 def core_size(program: Program, rng: np.random.Generator) -> int:
-    return int(min(rng.uniform(0.6, 1.1) * program.columns, rng.uniform(1200, 2200)))
+    return int(min(rng.uniform(0.55, 1.05) * program.columns, rng.uniform(1200, 2200)))
 
 
 def search(
-    program: Program, duals: Floats, start: Flags, work: int, rng: np.random.Generator
+    program: Program, guide: Guide, start: Flags, work: int, rng: np.random.Generator
 ) -> Flags | None:
     matrix, worth, count = program.matrix, -program.cost, program.columns
-    judged = worth + rng.uniform(0.3, 0.7) * (matrix.T @ duals)
+    judged = worth + rng.uniform(0.35, 0.7) * (program.cost - guide.reduced)
     # No column has more rivals in a solution than rows, so sums stay clear of the bar.
     unit = 2.0**27 / (np.diff(matrix.indptr).max() + 1) / max(np.abs(judged).max(), 1e-300)
-    best = start.copy()
+    best, moves = start.copy(), int(2 ** rng.uniform(7, 10.5))
     _search(
         worth, (judged * unit).astype(np.int32), _rivals(program),
         matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64),
         best, np.zeros((3, count), dtype=bool), np.zeros(count, dtype=np.int32),
         np.zeros(program.rows, dtype=np.int64), np.zeros(count + 4 * _TENURE, dtype=np.int64),
-        max(work // (_MOVES * (80 + count // 5)), 1), rng.uniform(0.15, 0.6), new_seed(rng),
+        max(work // ((moves + 60) * (100 + count // 4)), 1), moves, rng.uniform(0.08, 0.35),
+        new_seed(rng),
     )  # fmt: skip
     return best
 
@@ -67,7 +68,7 @@ def _mark_rivals(rivals: NDArray[np.int8], starts: Ints, columns: Ints) -> None:
 def _search(
     worth: Floats, judged: Gains, rivals: NDArray[np.int8], starts: Ints, rows: Ints,
     best: Flags, sets: Flags, gain: Gains, owner: Ints, queue: Ints,
-    rounds: int, allowance: float, seed: Seed,
+    rounds: int, moves: int, allowance: float, seed: Seed,
 ) -> None:  # fmt: skip
     """Each round walks on from the last result within `allowance` average winners of the best."""
     home, found, chosen = sets[0], sets[1], sets[2]
@@ -76,8 +77,9 @@ def _search(
         home[column] = best[column]
     for _ in range(rounds):
         value = _walk(
-            worth, judged, rivals, starts, rows, home, found, chosen, gain, owner, queue, seed
-        )
+            worth, judged, rivals, starts, rows, home, found, chosen, gain, owner, queue,
+            _anchor(worth, seed), moves, seed,
+        )  # fmt: skip
         winners = 1
         for column in range(len(best)):
             winners += found[column]
@@ -89,9 +91,22 @@ def _search(
 
 
 @inner_kernel
+def _anchor(worth: Floats, seed: Seed) -> int:
+    """Mostly a large column to hold through a walk, since moves alone seldom let one stay."""
+    if below(seed, 4) == 0:
+        return -1
+    anchor = below(seed, len(worth))
+    for _ in range(2 + below(seed, 8)):
+        other = below(seed, len(worth))
+        anchor = other if worth[other] > worth[anchor] else anchor
+    return anchor
+
+
+@inner_kernel
 def _walk(
     worth: Floats, judged: Gains, rivals: NDArray[np.int8], starts: Ints, rows: Ints,
-    home: Flags, found: Flags, chosen: Flags, gain: Gains, owner: Ints, queue: Ints, seed: Seed,
+    home: Flags, found: Flags, chosen: Flags, gain: Gains, owner: Ints, queue: Ints,
+    anchor: int, moves: int, seed: Seed,
 ) -> float:  # fmt: skip
     """Leave in `found` the best of a tabu walk from `home`, once that is well under way."""
     count, value, record = len(worth), 0.0, -1.0
@@ -102,7 +117,9 @@ def _walk(
         owner[row] = -1
     for column in range(count):
         gain[column], chosen[column] = judged[column], False
-    for move in range(-count, _MOVES):
+    if anchor >= 0:
+        _shift(gain, rivals[anchor], -_BARRED)
+    for move in range(-count, moves):
         if move < 0:
             column = move + count
             if not home[column]:
@@ -114,6 +131,7 @@ def _walk(
                 column = queue[column]
             kick = move == 0 or below(seed, _KICK_EVERY) == 0
             column = below(seed, count) if kick else _best(gain)
+            column = anchor if move == 0 and anchor >= 0 else column
         if gain[column] > -_BARRED // 2:
             for row in rows[starts[column] : starts[column + 1]]:
                 rival = owner[row]

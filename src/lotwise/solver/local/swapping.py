@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 
 from lotwise.solver.kernels import inner_kernel, lean_kernel
 from lotwise.solver.local.chance import Seed, below, new_seed
+from lotwise.solver.local.guide import Guide
 from lotwise.solver.program import Flags, Floats, Program
 
 Singles = NDArray[np.float32]
 WINNERS = 40
 _DECAY = 0.1
+_MOST_CELLS = 1_000_000
 _BARRED = np.float32(1e30)
 
 
@@ -37,19 +39,22 @@ class _State(NamedTuple):
 
 
 def core_size(program: Program, rng: np.random.Generator) -> int:
-    return int(rng.integers(80, 240))
+    """Mostly small, for quick moves. Now and then large, since prices can mislead."""
+    return int(rng.integers(80, 240) * (rng.choice([4, 16]) if rng.random() < 0.15 else 1))
 
 
 def search(
-    program: Program, duals: Floats, start: Flags, work: int, rng: np.random.Generator
+    program: Program, guide: Guide, start: Flags, work: int, rng: np.random.Generator
 ) -> Flags | None:
+    if program.rows * program.columns > _MOST_CELLS:
+        return None
     dense = program.matrix.toarray()
     above, under = np.isfinite(program.row_lower), np.isfinite(program.row_upper)
     need = np.concatenate([program.row_lower[above], -program.row_upper[under]])
     matrix = np.pad(np.vstack([dense[above], -dense[under]]), ((0, 0), (0, 1)))
     scale = max(np.abs(program.cost).mean(), 1e-300)
     cost, best = np.append(program.cost, 0.0) / scale, np.append(start, False)
-    prices = np.concatenate([duals[above], -duals[under]]).clip(min=0.0) / scale
+    prices = np.concatenate([guide.duals[above], -guide.duals[under]]).clip(min=0.0) / scale
     judged = cost - rng.uniform(0.0, 0.8) * (prices[:, None] * matrix).sum(axis=0)
     single = np.ascontiguousarray(matrix, dtype=np.float32)
     state = _State(

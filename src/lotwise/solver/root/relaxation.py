@@ -91,7 +91,7 @@ def _sift(run: Run, rough: Root) -> Root | None:
     """Solve on the columns that rough prices favour, and bring in others as they price out."""
     program = run.program
     core = promising(program, rough.reduced, 5 * program.rows)
-    lp, solution = _interior(run, _columns(program, core))
+    lp, solution = _interior(run, with_only(program, core))
     while solution.status == "optimal":
         x = np.zeros(program.columns)
         x[core] = solution.x
@@ -110,7 +110,7 @@ def _sift(run: Run, rough: Root) -> Root | None:
     return None
 
 
-def _columns(program: Program, kept: Ints) -> Program:
+def with_only(program: Program, kept: Ints) -> Program:
     return replace(
         program, cost=program.cost[kept], lower=program.lower[kept], upper=program.upper[kept],
         integer=program.integer[kept], matrix=program.matrix[:, kept],
@@ -118,17 +118,19 @@ def _columns(program: Program, kept: Ints) -> Program:
 
 
 def promising(program: Program, score: Floats, count: int) -> Ints:
-    """The `count` columns of least score, and the best column of each row that needs any."""
+    """The `count` columns of least score, and the best two of each row that needs any."""
     if count >= program.columns:
         return np.arange(program.columns)
-    taken = score <= np.partition(score, count)[count]
-    taken &= np.cumsum(taken) <= 2 * count
-    needy = program.row_lower > 0
+    limit = np.partition(score, count)[count]
+    taken = score < limit
+    taken[np.flatnonzero(score == limit)[: count - int(taken.sum())]] = True
+    matrix, needy = program.matrix, program.row_lower > 0
     if needy.any():
-        matrix = program.matrix
-        scores, best = np.repeat(score, np.diff(matrix.indptr)), np.full(program.rows, np.inf)
-        np.minimum.at(best, matrix.indices, scores)
-        entries = np.flatnonzero(scores == np.where(needy, best, np.nan)[matrix.indices])
-        entries = entries[np.unique(matrix.indices[entries], return_index=True)[1]]
-        taken[np.searchsorted(matrix.indptr, entries, side="right") - 1] = True
+        needy &= matrix @ taken.astype(np.float64) < 2
+    if needy.any():
+        entries = np.flatnonzero(needy[matrix.indices])
+        columns = np.searchsorted(matrix.indptr, entries, side="right") - 1
+        order = np.lexsort((score[columns], matrix.indices[entries]))
+        rows = matrix.indices[entries[order]]
+        taken[columns[order[np.arange(len(rows)) - np.searchsorted(rows, rows) < 2]]] = True
     return np.flatnonzero(taken)

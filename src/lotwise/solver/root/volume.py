@@ -1,64 +1,76 @@
-"""Rough prices for a large plain program by the volume algorithm (Barahona and Anbil 2000)."""
+"""Rough prices for a large plain program by the volume algorithm (Barahona and Anbil 2000).
+
+Most steps look only at a core of promising columns, as in Caprara, Fischetti and Toth (1999).
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from lotwise.solver.context import Run
-from lotwise.solver.presolve.reduction import entry_columns
 from lotwise.solver.program import Floats, Program
-from lotwise.solver.root.relaxation import Root, priced
+from lotwise.solver.root.relaxation import Root, priced, promising, with_only
 
-_STEPS = 300
+_CORES = 10
+_STEPS = 30
 _BLEND = 0.1
 
 
 def rough_prices(run: Run) -> Root:
     program = run.program
-    matrix, lowest = program.matrix, np.where(np.isfinite(program.row_upper), -np.inf, 0.0)
-    highest = np.where(np.isfinite(program.row_lower), np.inf, 0.0)
-    lower, upper = (
-        np.nan_to_num(program.row_lower, neginf=0),
-        np.nan_to_num(program.row_upper, posinf=0),
-    )
-    across = matrix.T
-
-    def evaluate(duals: Floats) -> tuple[float, Floats, Floats]:
-        reduced = program.cost - across @ duals
-        taken = np.flatnonzero(reduced < 0)
-        x = np.zeros(program.columns)
-        x[taken] = program.upper[taken]
-        value = (duals * np.where(duals > 0, lower, upper)).sum() + (reduced * x)[taken].sum()
-        return float(value), x, matrix[:, taken] @ x[taken]
-
-    best = np.clip(unit_prices(program), lowest, highest)
-    bound, x, activity = evaluate(best)
-    pace = 0.1
-    for _ in range(_STEPS):
+    best = latest = priced(program, _unit_prices(program), np.zeros(program.columns))
+    x, pace = np.zeros(program.columns), 0.1
+    for _ in range(_CORES):
         run.check()
-        aim = np.where(best > 0, lower, upper)
-        aim = np.where(best == 0, np.clip(activity, program.row_lower, program.row_upper), aim)
-        direction = aim - activity
-        length = float((direction * direction).sum())
-        if length < 1e-12:
-            break
+        # Prices that overshot show which columns the last core lacked.
+        core = promising(
+            program, np.minimum(best.reduced, latest.reduced), 12 * program.rows + 2000
+        )
+        duals, part, pace = _ascend(with_only(program, core), best.duals, x[core], pace)
+        x = np.zeros(program.columns)
+        x[core] = part
+        latest = priced(program, duals, x)
+        halfway = priced(program, (best.duals + duals) / 2, x)
+        best = max(best, halfway, latest, key=lambda root: root.bound)
+    return priced(program, best.duals, x)
+
+
+def _ascend(program: Program, best: Floats, x: Floats, pace: float) -> tuple[Floats, Floats, float]:
+    """Step along the shortage of a running average `x` of the columns that prices make pay."""
+    matrix, across = program.matrix, program.matrix.T
+    lowest = np.where(np.isfinite(program.row_upper), -np.inf, 0.0)
+    highest = np.where(np.isfinite(program.row_lower), np.inf, 0.0)
+    lower = np.nan_to_num(program.row_lower, neginf=0.0)
+    upper = np.nan_to_num(program.row_upper, posinf=0.0)
+
+    def evaluate(duals: Floats) -> tuple[float, Floats]:
+        reduced = program.cost - across @ duals
+        taken = program.upper * (reduced < 0)
+        value = (duals * np.where(duals > 0, lower, upper)).sum() + (reduced * taken).sum()
+        return float(value), taken
+
+    bound = evaluate(best)[0]
+    for _ in range(_STEPS):
+        activity = matrix @ x
+        met = np.clip(activity, program.row_lower, program.row_upper)
+        direction = np.where(best == 0, met, np.where(best > 0, lower, upper)) - activity
+        length = max(float((direction * direction).sum()), 1e-9)
         duals = np.clip(best + pace * 0.1 * abs(bound) / length * direction, lowest, highest)
-        value, latest, latest_activity = evaluate(duals)
-        x += _BLEND * (latest - x)
-        activity += _BLEND * (latest_activity - activity)
+        value, taken = evaluate(duals)
+        x = x + _BLEND * (taken - x)
         if value > bound:
             best, bound, pace = duals, value, min(pace * 1.3, 4.0)
         else:
-            pace *= 0.93
-    return priced(program, best, x)
+            pace *= 0.9
+    return best, x, pace
 
 
-def unit_prices(program: Program) -> Floats:
+def _unit_prices(program: Program) -> Floats:
     """For each row, the least cost per unit among its columns."""
-    matrix = program.matrix
-    prices = np.full(program.rows, np.inf)
-    np.minimum.at(prices, matrix.indices, per_unit(program)[entry_columns(matrix)])
-    return np.where(np.isfinite(prices), prices, 0.0)
+    matrix, prices = program.matrix, np.full(program.rows, np.inf)
+    costs = np.repeat(per_unit(program), np.diff(matrix.indptr))
+    np.minimum.at(prices, matrix.indices.astype(np.intp), costs)
+    return prices
 
 
 def per_unit(program: Program) -> Floats:

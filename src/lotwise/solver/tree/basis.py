@@ -93,10 +93,34 @@ def load_column(lp: Relaxation, entering: int) -> None:
 @inner_kernel
 def exchange(lp: Relaxation, leaving: int, entering: int, width: int) -> None:
     """Swap two variables, given `rho` and `step`, and update the steepest-edge weights."""
-    n, size, rho, tau = lp.n, lp.tally[SIZE], lp.rho, lp.tau
-    scale, norm = 1.0 / lp.step[leaving], 0.0
+    n, tau = lp.n, lp.tau
+    scale, norm, found = 1.0 / lp.step[leaving], 0.0, 0
     for q in range(width):
-        norm += rho[q] * rho[q]
+        norm += lp.rho[q] * lp.rho[q]
+        lp.picks[found] = q
+        found += lp.rho[q] != 0.0
+    if 10 * found < width:
+        _update_few(lp, found, scale, norm)
+    else:
+        _update_all(lp, width, scale)
+    rows = lp.live[n : lp.tally[LAST]]
+    for variable in rows:
+        tau[variable] = 0.0
+    spread(lp, tau)
+    for variable in rows:
+        ratio = lp.step[variable] * scale
+        change = ratio * (ratio * norm - 2.0 * tau[variable])
+        lp.weight[variable] = max(lp.weight[variable] + change, 1.0)
+    lp.weight[entering] = norm * scale * scale
+    lp.tally[WORK] += 4 * len(rows) + 200
+    lp.tally[AGE] += 1
+    _renumber(lp, leaving, entering, width, scale)
+
+
+@inner_kernel
+def _update_all(lp: Relaxation, width: int, scale: float) -> None:
+    """Take a multiple of `rho` from each row of the inverse, and leave their products in `tau`."""
+    size, rho = lp.tally[SIZE], lp.rho
     for p in range(size):
         column, target = lp.basic[p], lp.inverse[p]
         target[size] = 0.0
@@ -113,19 +137,26 @@ def exchange(lp: Relaxation, leaving: int, entering: int, width: int) -> None:
         else:
             for q in range(width):
                 overlap += target[q] * rho[q]
-        tau[column] = overlap
-    rows = lp.live[n : lp.tally[LAST]]
-    for variable in rows:
-        tau[variable] = 0.0
-    spread(lp, tau)
-    for variable in rows:
-        ratio = lp.step[variable] * scale
-        change = ratio * (ratio * norm - 2.0 * tau[variable])
-        lp.weight[variable] = max(lp.weight[variable] + change, 1.0)
-    lp.weight[entering] = norm * scale * scale
-    lp.tally[WORK] += size * (size + 40) // 5 + 4 * len(rows) + 200
-    lp.tally[AGE] += 1
-    _renumber(lp, leaving, entering, width, scale)
+        lp.tau[column] = overlap
+    lp.tally[WORK] += size * (size + 60) // 5
+
+
+@inner_kernel
+def _update_few(lp: Relaxation, found: int, scale: float, norm: float) -> None:
+    """The same where `rho` is zero but at the first `found` of `picks`."""
+    size, rho, places = lp.tally[SIZE], lp.rho, lp.picks[:found]
+    for p in range(size):
+        column, target = lp.basic[p], lp.inverse[p]
+        target[size] = 0.0
+        ratio, overlap = lp.step[column] * scale, 0.0
+        for q in places:
+            overlap += target[q] * rho[q]
+        if abs(ratio) > ZERO:
+            for q in places:
+                target[q] -= ratio * rho[q]
+            lp.weight[column] = max(lp.weight[column] + ratio * (ratio * norm - 2 * overlap), 1e-3)
+        lp.tau[column] = overlap
+    lp.tally[WORK] += size * (found + 6)
 
 
 @inner_kernel

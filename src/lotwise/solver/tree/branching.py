@@ -8,7 +8,7 @@ from lotwise.solver.kernels import inner_kernel, signed
 from lotwise.solver.program import Floats
 from lotwise.solver.tree.domain import restore
 from lotwise.solver.tree.simplex import INFEASIBLE, optimise
-from lotwise.solver.tree.state import OBJECTIVE, SIZE, Relaxation
+from lotwise.solver.tree.state import OBJECTIVE, SIZE, WORK, Relaxation
 
 DOWN, UP = 0, 1
 WHOLE = 1e-6
@@ -32,8 +32,13 @@ def _expected(history: Floats, column: int, way: int) -> float:
 
 
 @inner_kernel
-def choose(lp: Relaxation, history: Floats, scores: Floats, saved: Floats, cutoff: float) -> int:
-    """The fractional column to branch on, or -1. Trials are undone from `saved`."""
+def choose(
+    lp: Relaxation, history: Floats, scores: Floats, saved: Floats, cutoff: float, limit: int
+) -> int:
+    """The fractional column to branch on, or -1. Trials are undone from `saved`.
+
+    None starts once the work has passed `limit`.
+    """
     size = lp.tally[SIZE]
     room = max(cutoff - lp.value[OBJECTIVE], 0.0)
     floor = 0.01 * min(_expected(history, len(history) - 1, DOWN), room) + 1e-12
@@ -54,7 +59,7 @@ def choose(lp: Relaxation, history: Floats, scores: Floats, saved: Floats, cutof
         if size == 0 or not scores[place] >= 0.0:
             break
         column, score, scores[place] = signed(lp.basic[place]), scores[place], -1.0
-        if min(history[column, 2], history[column, 3]) < _RELIABLE:
+        if min(history[column, 2], history[column, 3]) < _RELIABLE and lp.tally[WORK] < limit:
             down = _try(lp, history, saved, column, DOWN, cutoff)
             up = _try(lp, history, saved, column, UP, cutoff)
             score = (down + floor) * (up + floor)

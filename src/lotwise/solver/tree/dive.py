@@ -83,7 +83,7 @@ def explore(
         elif halt or (column >= 0 and dive.value[PARK_FROM] < bound < dive.value[PARK_TO]):
             _park(lp, dive, bound)
         else:
-            column, value = _branch(lp, dive, top)
+            column, value = _branch(lp, dive, top, max(work // 6, 2_000_000))
             if column >= 0:
                 if top + saved_size(lp) <= STORE:
                     frame = dive.waiting[depth]
@@ -115,11 +115,12 @@ def explore(
 
 
 @inner_kernel
-def _branch(lp: Relaxation, dive: Dive, top: int) -> tuple[int, float]:
+def _branch(lp: Relaxation, dive: Dive, top: int, work: int) -> tuple[int, float]:
     """Save the node, and give the column to branch on with its value. -1 if all are fixed."""
     saved = dive.store[top:]
     save(lp, saved)
-    column = choose(lp, dive.history, dive.scores, saved, dive.value[CUTOFF])
+    limit = lp.tally[WORK] + work
+    column = choose(lp, dive.history, dive.scores, saved, dive.value[CUTOFF], limit)
     return (column, lp.x[column]) if column >= 0 else _any_free(lp)
 
 

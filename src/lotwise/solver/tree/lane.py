@@ -13,6 +13,7 @@ from lotwise.solver.tree import dive
 from lotwise.solver.tree.dive import Dive, Node
 from lotwise.solver.tree.state import WORK, relaxation
 
+_STEP_WORK, _CALL_WORK = 1.25, 150_000
 _DEEPEST = 500
 _MOST_PARKED = 5000
 
@@ -86,14 +87,14 @@ class Lane:
         ):
             state.value[place] = (value - self._offset) / self._scale
         best = state.value[dive.BEST]
-        dive.explore(self._lp, state, *bounds, node, work)
+        dive.explore(self._lp, state, *bounds, node, int(work / _STEP_WORK))
         count = state.tally[dive.PARKED]
         ends = state.parked_end[: count + 1].tolist()
         parked = [
             (bound, state.parked[ends[at] : ends[at + 1]].copy())
             for at, bound in enumerate(self._unscaled(state.parked_bound[:count]).tolist())
         ]
-        work = int(self._lp.tally[WORK]) - before + 60_000
+        work = int(_STEP_WORK * (self._lp.tally[WORK] - before)) + _CALL_WORK
         if state.value[dive.BEST] < best:
             found = float(self._unscaled(state.value[dive.BEST]))
             return Outcome(state.best.copy(), found, parked, work)

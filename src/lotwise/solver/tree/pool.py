@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from lotwise.solver.context import Run
 from lotwise.solver.root.relaxation import Root
-from lotwise.solver.rounds import SECOND, Job
+from lotwise.solver.rounds import LANES, SECOND, Job
 from lotwise.solver.structure import Grid
 from lotwise.solver.tree.dive import Node
 from lotwise.solver.tree.lane import Lane, Outcome, first_node, new_history
@@ -32,6 +32,7 @@ class Tree:
         self._run, self._grid, self._root, self._lanes = run, grid, root, lanes
         self._order = itertools.count(0, -1)  # of equal bounds, the newest comes first
         self._open: list[_Entry] = []
+        self._deep: list[_Entry] = []  # where dives were cut short, while there is no solution
         self._bytes = 0
         self._history = new_history(root.program)
         self._reach = math.inf
@@ -42,16 +43,18 @@ class Tree:
     @property
     def width(self) -> int:
         """How many jobs could be given something to do."""
-        return len(self._open)
+        return len(self._open) + len(self._deep)
 
     @property
     def in_sight(self) -> bool:
         """Whether a proof looks near enough to be worth more than a better solution."""
-        return self._run.objective - self._run.bound < 4 * self._reach
+        return self.work > SECOND / 2 and self._run.objective - self._run.bound < 3 * self._reach
 
     def job(self, lane: int, work: int) -> Job:
         count = min(int(1.5 * work / self._node_work), len(self._open) // 2) + 1
         entries = [self._pop() for _ in range(min(count, len(self._open)))]
+        if self._deep:
+            entries.insert(0, self._deep.pop())
         objective = self._run.objective
         bounds = self._root.bounds(self._grid.cutoff(objective))
         before, history = self._history.copy(), self._history.copy()
@@ -80,7 +83,8 @@ class Tree:
         cutoff = self._grid.cutoff(self._run.objective)
         if self._open and self._open[0][0] > cutoff:
             self._open, self._bytes = [], 0
-        self._grid.prove(self._open[0][0] if self._open else cutoff)
+        bounds = [entry[0] for entry in (*self._open[:1], *self._deep)]
+        self._grid.prove(min([cutoff, *bounds]))
 
     def _parking(self, bound: float) -> tuple[float, float]:
         cutoff = self._grid.cutoff(self._run.objective)
@@ -93,8 +97,12 @@ class Tree:
         for (bound, _, _), outcome in zip(entries, outcomes, strict=False):
             if outcome.x is not None:
                 self._run.offer(outcome.x)
-            for child_bound, child in outcome.parked:
-                self._push(max(bound, child_bound), child)
+            children = [(max(bound, own), 0, child) for own, child in outcome.parked]
+            if children and math.isinf(self._run.objective) and len(self._deep) < LANES:
+                children.sort(key=lambda entry: entry[2][0])
+                self._deep.append(children.pop())
+            for child_bound, _, child in children:
+                self._push(child_bound, child)
             gap = self._grid.cutoff(self._run.objective) - bound
             if outcome.work > work / 2:
                 self._reach = 0.85 * min(self._reach, max(gap, 1e-300))
