@@ -1,0 +1,1 @@
+"""lotwise beside HiGHS, SCIP and CP-SAT. Run it as `python -m benchmarks.clearing`."""
