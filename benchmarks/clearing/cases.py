@@ -12,7 +12,14 @@ import numpy as np
 import lotwise
 
 DATA = Path(os.environ.get("LOTWISE_DATA", Path(__file__).parents[3] / "shared" / "data"))
-QUICK = ["L3_400_50_1", "L7_400_50_1", "arbitrary_280_40_seed1", "paths_1000_256_1", "regions_500_100_seed1", "scpb1"]
+QUICK = [
+    "L3_400_50_1",
+    "L7_400_50_1",
+    "arbitrary_280_40_seed1",
+    "paths_1000_256_1",
+    "regions_500_100_seed1",
+    "scpb1",
+]
 # lotwise's limit and gap, and the peers' limit. Peers always aim for a gap of 1e-6.
 _TENDERS = {"tender-2000": (30, 1e-3, 120), "tender-5000": (30, 1e-3, 30)}
 

@@ -7,6 +7,7 @@ import json
 import math
 import os
 import pickle
+import signal
 import sys
 import time
 from dataclasses import asdict
@@ -98,7 +99,10 @@ def measure(name: str, model: SimpleNamespace, limit: float) -> Result:
     solve, answer = PEERS[name](model, limit)
     built = time.perf_counter()
     phases = {"build": (built - started, peak_megabytes())}
+    # HiGHS can run far past its limit, and what it finds by then would not count.
+    signal.setitimer(signal.ITIMER_REAL, 1.1 * limit + 1)
     solve()
+    signal.setitimer(signal.ITIMER_REAL, 0)
     result = Result(name, time.perf_counter() - built, phases=phases)
     phases["solve"] = (result.seconds, peak_megabytes())
     result.proven, x, bound = answer()

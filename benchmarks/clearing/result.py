@@ -1,9 +1,11 @@
 """What one solver made of one market. Objectives and bounds are those of a minimisation."""
 
 import math
+import re
 import resource
 import sys
 from dataclasses import dataclass, field
+from pathlib import Path
 
 
 @dataclass
@@ -32,6 +34,10 @@ class Result:
 
 def peak_megabytes() -> float:
     """Of this process and the largest that it has started."""
-    kinds = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    peak = sum(resource.getrusage(kind).ru_maxrss for kind in kinds)
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+    own, children = (
+        resource.getrusage(kind).ru_maxrss
+        for kind in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    if sys.platform == "linux":  # where the figure above includes the parent's peak
+        own = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+    return (own + children) / (1e6 if sys.platform == "darwin" else 1e3)

@@ -4,6 +4,7 @@ import json
 import math
 import multiprocessing
 import pickle
+import signal
 import subprocess
 import sys
 import time
@@ -112,13 +113,8 @@ def _ours(case: Case, model_file: Path) -> tuple[int, Result]:
 
 def _peer(name: str, model_file: Path, limit: float) -> Result:
     command = [sys.executable, "-m", "benchmarks.clearing.peers", name, model_file, str(limit)]
-    # HiGHS can run far past its limit, and what it finds by then would not count.
-    patience = 1.1 * limit + 2 + model_file.stat().st_size / 1e6
-    try:
-        done = subprocess.run(
-            command, capture_output=True, text=True, timeout=patience, cwd=Path(__file__).parents[2]
-        )
-    except subprocess.TimeoutExpired:
+    done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2])
+    if done.returncode == -signal.SIGALRM:
         return Result(name, seconds=limit)
     if done.returncode:
         return Result(name, fault=f"crashed: {done.stderr.strip()[-200:]}")

@@ -70,7 +70,9 @@ def test_stop_gives_the_best_so_far_and_progress_never_goes_back(method):
         if len(seen) == 3:
             stop.set()
 
-    found = solve(program, Options(method=method, stop=stop, on_progress=watch, start=program.lower))
+    found = solve(
+        program, Options(method=method, stop=stop, on_progress=watch, start=program.lower)
+    )
     assert (found.status, found.reason) == ("feasible", "interrupted")
     assert program.violation(found.x) == 0
     assert seen[0].bound <= seen[2].bound <= found.bound < found.objective
