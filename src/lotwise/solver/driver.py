@@ -16,8 +16,9 @@ from lotwise.solver.supervisor import supervise
 
 # HiGHS gets the first try at this many columns, since starting Numba takes longer than it needs.
 _SMALL = 250
-_SMALL_FOR_HEURISTIC = 60
+_TINY = 60
 _SMALL_NODES = 300
+_WORTH_TIGHTENING = 1000
 
 
 def solve(program: Program, options: Options | None = None) -> Solution:
@@ -32,7 +33,7 @@ def _choose(run: Run) -> Solution:
         return lagrangian.search(run)
     if method != "mip" and gated.suits(program):
         return gated.search(run)
-    if program.columns <= (_SMALL_FOR_HEURISTIC if method == "heuristic" else _SMALL):
+    if program.columns <= (_TINY if method == "heuristic" or _has_gates(program) else _SMALL):
         first = finish_with_highs(run, nodes=_SMALL_NODES, **LEAN)
         if first.reason == "proof":
             return first
@@ -44,13 +45,18 @@ def _choose(run: Run) -> Solution:
     return _reduce(run, math.inf)
 
 
+def _has_gates(program: Program) -> bool:
+    return program.gate is not None and bool((program.gate >= 0).any())
+
+
 def _reduce(run: Run, effort: float) -> Solution:
     from lotwise.solver.presolve import Reduction, presolve
     from lotwise.solver.presolve.parts import by_parts
 
     program = run.program
-    if program.gate is not None and (program.gate >= 0).any():
-        return Reduction(tightened(program)).solve(run, partial(_general, effort=effort))
+    if _has_gates(program):
+        stronger = tightened(program) if program.columns > _WORTH_TIGHTENING else program
+        return Reduction(stronger).solve(run, partial(_general, effort=effort))
     reduction = presolve(program)
     if reduction is None:
         return by_parts(run, _general, effort)
@@ -67,7 +73,7 @@ def _plain(run: Run, effort: float, *, compiled: bool = False) -> Solution:
         return _highs(run, effort, **settings_for(run))
     if not program.matrix.nnz:
         return finish_with_highs(run)
-    if program.columns <= _SMALL_FOR_HEURISTIC and not compiled:
+    if program.columns <= _TINY and not compiled:
         first = finish_with_highs(run, nodes=_SMALL_NODES, **LEAN)
         if first.reason == "proof":
             return first

@@ -17,7 +17,7 @@ from lotwise.solver.highs import LinearProgram
 from lotwise.solver.local.neighbourhoods import Neighbourhoods
 from lotwise.solver.mip import LEAN, solve_mip
 
-_DELAY = 0.5
+_DELAY = 1.0
 _NODES = 50
 # Called with a run of the scout's own, which is stopped when its work is no longer wanted.
 Scout = Callable[[Run], None]
