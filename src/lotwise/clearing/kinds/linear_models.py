@@ -155,7 +155,9 @@ def _may_pad(market: Market, model: LinearModel) -> bool:
         rule.measure.startswith("spend") and (rule.per_lot or not rule.scope.lots.all())
         for rule in market.rules
     )
-    by_lot |= any(each.measure == "spend" and each.bidder == model.bidder for each in market.discounts)
+    by_lot |= any(
+        each.measure == "spend" and each.bidder == model.bidder for each in market.discounts
+    )
     return padding.may_pay(market) or (by_lot and len(priced) > len(model.lots))
 
 

@@ -17,6 +17,7 @@ Cycle = tuple[int, ...]
 # A cycle is worth adding if it saves this much, which is well above HiGHS's tolerance.
 SAVING = 1e-6
 _PER_HOME = 3
+_HASTY = 12
 
 
 class CycleFinder:
@@ -36,11 +37,15 @@ class CycleFinder:
         self._ways_home = _loop(labels.ways_home, compiled)
         self._all_cycles = _loop(labels.all_cycles, compiled)
 
-    def improving(self, run: Run, reduced: Floats) -> Iterator[Cycle]:
-        """Some cycles of negative cost, if there are any."""
+    def improving(self, run: Run, reduced: Floats, *, hasty: bool = False) -> Iterator[Cycle]:
+        """Some cycles of negative cost: if there are any, or if `hasty` on the cheapest arcs."""
+        first, arcs = self._into
+        into = first, arcs[np.lexsort((reduced[arcs], self.circuit.head[arcs]))]
         for home in self._homes:
             run.check()
-            flat, costs, *_ = self._label(home, reduced, -SAVING)
+            flat, costs, *_ = self._label(
+                home, into, reduced, -SAVING, _HASTY if hasty else len(arcs)
+            )
             if len(costs):
                 cycles = _unpacked(flat)
                 yield from (cycles[at] for at in np.argsort(costs, kind="stable")[:_PER_HOME])
@@ -56,7 +61,7 @@ class CycleFinder:
                 circuit.head,
                 circuit.length,
                 reduced,
-                *self._label(home, reduced, -np.inf)[2:],
+                *self._label(home, self._into, reduced, -np.inf, len(reduced))[2:],
                 circuit.limit,
                 excess + 100 * SAVING,
                 most - len(cycles),
@@ -66,10 +71,12 @@ class CycleFinder:
             cycles += _unpacked(flat)
         return cycles
 
-    def _label(self, home: int, reduced: Floats, below: float) -> Any:
+    def _label(
+        self, home: int, into: tuple[Ints, Ints], reduced: Floats, below: float, widest: int
+    ) -> Any:
         circuit = self.circuit
-        graph = (*self._into, circuit.tail, circuit.length, reduced, self._away[home])
-        return self._ways_home(home, *graph, circuit.limit, below)
+        graph = (*into, circuit.tail, circuit.length, reduced, self._away[home])
+        return self._ways_home(home, *graph, circuit.limit, below, widest)
 
 
 @cache

@@ -113,7 +113,8 @@ class FirstOrder:
         if min(primal, dual) > 1e-9:
             self.weight *= min(max(dual / primal / self.weight, 1 / 16), 16) ** 0.5
             self.weight = min(
-                max(self.weight, self.natural_weight / _WEIGHT_RANGE), self.natural_weight * _WEIGHT_RANGE
+                max(self.weight, self.natural_weight / _WEIGHT_RANGE),
+                self.natural_weight * _WEIGHT_RANGE,
             )
         return image, done
 

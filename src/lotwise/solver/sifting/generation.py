@@ -67,7 +67,11 @@ class Generation:
         Gives the cycles, and the values of the kept columns and of those, if it ends feasible.
         """
         wide, kept, slack = self.master.wide, self.master.kept, self.slack
-        centre, lower, upper = self.pool.padded(self.pool.duals)[: self.rows], wide.lower[kept], wide.upper[kept]
+        centre, lower, upper = (
+            self.pool.padded(self.pool.duals)[: self.rows],
+            wide.lower[kept],
+            wide.upper[kept],
+        )
         solution, plain = None, plain_rows(wide)
         while (found := self._converge(centre, 2 * self.dearest, rounds)).status == "optimal":
             if found.x[:slack].sum() > 1e-6:
@@ -118,7 +122,9 @@ class Generation:
                 master.cap(over)
                 rows = master.wide.matrix[-count:] @ self.spread
                 blank = sparse.csr_array((count, self.slack))
-                linear.add_rows(sparse.hstack([blank, rows]), -np.inf, master.wide.row_upper[-count:])
+                linear.add_rows(
+                    sparse.hstack([blank, rows]), -np.inf, master.wide.row_upper[-count:]
+                )
                 linear.configure(simplex_strategy=1)
                 continue
             reduced = np.where(self.barred, np.inf, pool.reduced(found.duals, self.cost))

@@ -23,16 +23,20 @@ def ways_home(
     away: Floats,
     limit: float,
     below: float,
+    widest: int,
 ) -> tuple[Ints, Floats, Ints, Ints, Floats, Floats]:
     """Follow arcs backwards from home, keeping each way that no other beats in length and cost.
 
     Gives the cheapest cycle under `below` for each first arc (each followed by -1) and their costs;
     then each node's last label, and each label's forerunner at its node, length and cost.
     Ways never visit a node twice. That loses none unless some cycle of greater nodes has a negative
-    cost, and that cycle is then found from its own home.
+    cost, and that cycle is then found from its own home. Away from home, only each node's first
+    `widest` arcs are followed.
     """
     last = np.full(len(first) - 1, -1)
     least = np.full(len(first) - 1, np.inf)
+    # The cost and length of each node's cheapest way so far, even if that is still waiting.
+    queued = np.full((len(first) - 1, 2), np.inf)
     node, parent, via, before, lengths, costs = [home], [-1], [-1], [-1], [0.0], [0.0]
     last[home] = 0
     closing = {-1: (0.0, 0)}
@@ -54,13 +58,18 @@ def ways_home(
             lengths.append(so_far)
             costs.append(spent)
             last[at], least[at] = label, spent
-        for entry in range(first[at], first[at + 1]):
+        for entry in range(
+            first[at], min(first[at + 1], first[at] + widest) if label else first[at + 1]
+        ):
             into = int(arcs[entry])
             origin, longer, dearer = tail[into], so_far + length[into], spent + cost[into]
             if origin < home or longer + away[origin] > limit:
                 continue
             if origin > home:
-                if dearer < least[origin] - 1e-9:
+                if dearer < queued[origin, 0] - 1e-9:
+                    queued[origin, 0], queued[origin, 1] = dearer, longer
+                    heapq.heappush(waiting, (longer, dearer, label, into))
+                elif longer < queued[origin, 1] and dearer < least[origin] - 1e-9:
                     heapq.heappush(waiting, (longer, dearer, label, into))
             elif dearer < (closing[into][0] if into in closing else below):
                 closing[into] = (dearer, label)

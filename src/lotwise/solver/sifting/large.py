@@ -103,10 +103,14 @@ class Large:
     def _mend(self, program: Program, columns: Ints, x: Floats, noise: float) -> bool:
         whole = x.round()
         reach = np.where(self.rounded, np.abs(x - whole) > noise, np.inf)
-        lower, upper = (np.clip(whole + way * reach, program.lower, program.upper) for way in (-1, 1))
+        lower, upper = (
+            np.clip(whole + way * reach, program.lower, program.upper) for way in (-1, 1)
+        )
         part = restrict(replace(program, lower=lower, upper=upper), columns)
         # Columns that follow from the others need no branching.
-        side = Side(self.run, replace(part.program, integer=self.rounded[part.columns]), lambda x: None)
+        side = Side(
+            self.run, replace(part.program, integer=self.rounded[part.columns]), lambda x: None
+        )
         side.options = replace(side.options, gap=max(side.options.gap, 2e-4))
         finish_with_highs(side, nodes=20, **LEAN)
         if side.x is None:

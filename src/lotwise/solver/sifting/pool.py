@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -50,12 +49,13 @@ class Pool:
         reduced: Floats = (wide.cost if cost is None else cost) - wide.matrix.T @ self.padded(duals)
         return reduced
 
-    def improving(self, reduced: Floats) -> Ints:
-        """Some cycles of negative reduced cost, if there are any. They join the pool."""
+    def improving(self, reduced: Floats, *, hasty: bool = False) -> Ints:
+        """Some cycles of negative reduced cost, as `CycleFinder.improving` finds them. They join the pool."""
 
         def search(number: int) -> list[Member]:
             own = reduced[self.master.arc_columns[number]]
-            return [(number, cycle) for cycle in self.finders[number].improving(self.run, own)]
+            cycles = self.finders[number].improving(self.run, own, hasty=hasty)
+            return [(number, cycle) for cycle in cycles]
 
         tasks = [partial(search, number) for number in range(len(self.finders))]
         found = self.run.parallel(tasks) if self.large else [task() for task in tasks]

@@ -48,9 +48,12 @@ class TourSearch:
         if pool.large:
             from lotwise.solver.sifting.estimate import estimate
 
-            estimate(pool)
+            def propose(x: Floats) -> None:
+                run.offer(self._lift(master, list(pool.members), x))
+
+            estimate(pool, propose)
         generation = Generation(pool)
-        if master.wide.rows > _MANY_ROWS:
+        if master.wide.rows > _MANY_ROWS and not run.closed:
             self._dive(run, generation, rounds=0)
         bound = -math.inf if run.closed else generation.optimise()
         if not (run.closed or self._dive(run, generation, rounds=1)):

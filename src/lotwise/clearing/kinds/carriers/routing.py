@@ -229,7 +229,12 @@ class Router:
             start = program.lower.copy()
             start[arcs.searchsorted(len(self.lanes) + best.moves)] = best.counts
         options = Options(
-            seconds or _SECONDS_FOR_ALL / len(self.carriers.each), gap=1e-10, absolute_gap=1e-4, start=start, strict=True, threads=1
+            seconds or _SECONDS_FOR_ALL / len(self.carriers.each),
+            gap=1e-10,
+            absolute_gap=1e-4,
+            start=start,
+            strict=True,
+            threads=1,
         )
         nodes = _NODES if seconds is None else None
         found: Solution

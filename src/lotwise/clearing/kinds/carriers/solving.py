@@ -10,6 +10,7 @@ import numpy as np
 from lotwise.clearing.draft import Draft, Solver
 from lotwise.clearing.kinds.carriers import splitting
 from lotwise.clearing.kinds.carriers.block import Block
+from lotwise.clearing.kinds.carriers.routing import Router, Routing
 from lotwise.clearing.kinds.padding import may_pay, tidied
 from lotwise.market.arrays import Floats, marked
 from lotwise.solver import Options, Program, Solution
@@ -97,7 +98,15 @@ class CarrierSolver:
         seeds = []
         for number, block in enumerate(self.limited):
             lanes, routing = block.router.lanes, None if x is None else block.routing(x)
-            for order in block.router.trips(routing) if routing else ():
+            for order in _with_singles(block.router, routing) if routing else ():
                 arcs = np.column_stack([order, len(lanes) + splitting.moves_of(lanes, order)])
                 seeds.append((number, tuple(arcs.ravel().tolist())))
         return seeds
+
+
+def _with_singles(router: Router, routing: Routing) -> list[tuple[int, ...]]:
+    """Its tours, and each of its lanes out and back, with which any rounding can be completed."""
+    lanes = router.lanes
+    short = lanes.miles + lanes.move_miles[lanes.end, lanes.start] <= router.carrier.max_tour_miles
+    singles = np.flatnonzero(short & (routing.loads > 0)).tolist()
+    return [*router.trips(routing), *((lane,) for lane in singles)]
