@@ -54,6 +54,21 @@ def row(name, values):
     print("|", " | ".join([name, *cells]), "|", flush=True)
 
 
+def compare(spreads):
+    """Each method against the one with the least mean spread, market by market."""
+    heads = "Method | Mean spread % | Above the least | Standard error | Least, with ties"
+    print(f"\n| {heads} |\n|---|--:|--:|--:|--:|")
+    fairest = []
+    for method, own in zip(SHARE_METHODS, spreads.T, strict=True):
+        excess = own - spreads[:, spreads.mean(axis=0).argmin()]
+        error = excess.std(ddof=1) / len(own) ** 0.5
+        best = (own <= spreads.min(axis=1) + 1e-6).sum()
+        figures = f"{own.mean():.3f} | {excess.mean():.3f} | {error:.3f}"
+        print(f"| {method} | {figures} | {best} of {len(own)} |")
+        fairest += [method] * bool(excess.mean() <= 2 * error)
+    print(f"\nFairest, to within two standard errors: {' and '.join(fairest)}.")
+
+
 def main():
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 6
     heads = ["Lots, bids, buyers", "Mean range %", "Exact prices %"]
@@ -71,18 +86,8 @@ def main():
             row(f"{lots}, {3 * lots}, {buyers}", np.mean(rows, axis=0))
     row("Mean", np.mean(every, axis=0))
 
-    spreads = np.array(every)[:, 3:8:2]
-    print(
-        "\n| Method | Mean spread % | Its standard error | Least spread, with ties |\n|---|--:|--:|--:|"
-    )
-    for method, own in zip(SHARE_METHODS, spreads.T, strict=True):
-        best = (own <= spreads.min(axis=1) + 1e-6).sum()
-        error = own.std(ddof=1) / len(own) ** 0.5
-        print(f"| {method} | {own.mean():.3f} | {error:.3f} | {best} of {len(own)} |")
-    print(
-        f"\nFairest: {SHARE_METHODS[spreads.mean(axis=0).argmin()]}. Shapley left the price set in "
-        f"{left} of {len(every)} markets. Awards not proven optimal: {unproven}."
-    )
+    compare(np.array(every)[:, 3:8:2])
+    print(f"Shapley left the price set in {left} of {len(every)}. Unproven awards: {unproven}.")
 
     slowest, large = max(each[-1] for each in rows), run(2000, 8, 0, award_limit=20)[1].sum()
     print("\n| All three shares | Seconds | Target | Met |\n|---|--:|--:|---|")

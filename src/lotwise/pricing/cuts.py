@@ -141,7 +141,8 @@ def _duals(
     """The rows' prices: exact for the winners, with room for the losers, and the least in all."""
     terms, most = sparse.csr_array(system.matrix[rows].T, dtype=float), ceiling(offers)
     won, signed = target > 0, system.equal[rows]
-    box = Region.box(np.where(signed, -most, 0.0), np.full(len(rows), most), offers.magnitude)
+    lower, upper = np.where(signed, -most, 0.0), np.full(len(rows), most)
+    box = Region.box(lower, upper, offers.magnitude, np.abs(system.limits[rows]))
     region = box.with_rows(terms[won], worth[won], worth[won]).inhabited()
     if region is None:
         raise InputError(f"the cuts that were found cannot price the winners exactly. {_INSTEAD}")
@@ -150,7 +151,7 @@ def _duals(
     region = least(region, sparse.csr_array(unused[None, :], dtype=float), np.zeros(1), clock)
     # Whatever the lots' own prices can do is not left to cuts and surpluses, or to negative prices.
     each = np.flatnonzero((rows >= offers.lots) | signed)
-    away = np.where(signed[each], -1.0, 1.0)
+    away = np.where(signed[each], -1.0, 1.0) * box.sizes[each]
     goals = matrix_of(np.arange(len(each)), each, away, (len(each), len(rows)))
     return least(region, goals, np.zeros(len(each)), clock, floor=0.0).point
 

@@ -141,9 +141,5 @@ class Climber:
         self.linear.set_costs(columns, -weights)
         self._last = columns
         found = self.linear.solve(clock.left)
-        if found.status != "optimal":
-            self.linear.configure(simplex_strategy=1)
-            found = self.linear.solve(clock.left)
-            self.linear.configure(simplex_strategy=_PRIMAL_SIMPLEX)
         clock.cut_short |= found.status != "optimal"
         return found.x if found.status == "optimal" else None

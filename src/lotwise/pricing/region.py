@@ -14,7 +14,8 @@ from scipy.sparse.linalg import splu
 
 from lotwise.clearing.draft import Matrix
 from lotwise.market.arrays import Flags, Floats, Ints, marked, totals
-from lotwise.solver import LinearProgram, Program
+from lotwise.pricing.scaled import Scaled
+from lotwise.solver import Program
 
 # Starting HiGHS costs more than solving a part this small, so such parts are solved together.
 _SMALL_PART = 24
@@ -22,7 +23,10 @@ _SMALL_PART = 24
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The points within finite bounds whose rows lie in their ranges; `point` is one of them."""
+    """The points within finite bounds whose rows lie in their ranges; `point` is one of them.
+
+    Rows are amounts of money, good to `tolerance`, and so are the columns times their `sizes`.
+    """
 
     matrix: Matrix
     row_lower: Floats
@@ -30,13 +34,16 @@ class Region:
     lower: Floats
     upper: Floats
     point: Floats
+    sizes: Floats
     tolerance: float
 
     @classmethod
-    def box(cls, lower: Floats, upper: Floats, magnitude: float) -> Region:
-        """`magnitude` is the largest amount of money that a row will hold."""
+    def box(cls, lower: Floats, upper: Floats, magnitude: float, sizes: ArrayLike = ()) -> Region:
+        """`magnitude` is the largest amount of money that a row will hold. Sizes are 1 by default."""
         rows, none = sparse.csr_array((0, len(lower))), np.zeros(0)
-        return cls(rows, none, none, lower, upper, lower, max(1e-9, 1e-11 * magnitude))
+        given = np.asarray(sizes, dtype=float)
+        full = np.append(np.where(given > 0, given, 1.0), np.ones(len(lower) - len(given)))
+        return cls(rows, none, none, lower, upper, lower, full, max(1e-10, 1e-11 * magnitude))
 
     @property
     def width(self) -> int:
@@ -58,13 +65,9 @@ class Region:
             zeros, self.lower, self.upper, zeros > 0, matrix, self.row_lower, self.row_upper
         )
 
-    def linear(self, program: Program | None = None, **settings: Any) -> LinearProgram:
+    def linear(self, program: Program | None = None, **settings: Any) -> Scaled:
         """The region, or a program made from it, ready for many solves."""
-        defaults: dict[str, Any] = {
-            "primal_feasibility_tolerance": self.tolerance,
-            "presolve": "off",
-        }
-        return LinearProgram(program or self.program(), **(defaults | settings))
+        return Scaled(program or self.program(), self.sizes, self.tolerance, **settings)
 
     def inhabited(self) -> Region | None:
         """The region with a `point` found for it, or None if it is empty."""
@@ -85,8 +88,8 @@ class Region:
         """
         level = self.matrix @ self.point
         equal = self.row_upper - self.row_lower <= self.tolerance
-        columns = np.flatnonzero(self.upper - self.lower > self.tolerance)
-        columns = columns[_movable(self.matrix[equal][:, columns])]
+        columns = np.flatnonzero((self.upper - self.lower) * self.sizes > self.tolerance)
+        columns = columns[_movable(self.matrix[equal][:, columns], self.sizes[columns])]
         moves = Region(
             self.matrix[:, columns],
             np.where(equal, 0.0, np.minimum(self.row_lower - level, 0.0)),
@@ -94,6 +97,7 @@ class Region:
             np.minimum(self.lower - self.point, 0.0)[columns],
             np.maximum(self.upper - self.point, 0.0)[columns],
             np.zeros(len(columns)),
+            self.sizes[columns],
             self.tolerance,
         )
         return columns, moves._pruned()
@@ -145,6 +149,7 @@ class Region:
             self.lower[at],
             self.upper[at],
             self.point[at],
+            self.sizes[at],
             self.tolerance,
         )
 
@@ -159,7 +164,7 @@ def occupied(matrix: Matrix) -> Ints:
     return np.flatnonzero(np.diff(matrix.indptr))
 
 
-def _movable(equations: Matrix) -> Flags:
+def _movable(equations: Matrix, sizes: Floats) -> Flags:
     """The columns that the equations leave open: a random move keeps a part of each of them.
 
     A fixed column that passes for open only costs time.
@@ -167,9 +172,9 @@ def _movable(equations: Matrix) -> Flags:
     equations, width = equations[occupied(equations)], equations.shape[1]
     if not equations.shape[0]:
         return np.ones(width, dtype=bool)
-    sizes = np.sqrt(totals(rows_of(equations), equations.data**2, equations.shape[0]))
-    equations = sparse.diags_array(1 / sizes) @ equations
-    normal = equations @ equations.T + 1e-12 * sparse.eye_array(len(sizes))
+    row, values = rows_of(equations), equations.data / sizes[equations.indices]
+    equations.data = values / np.sqrt(totals(row, values**2, equations.shape[0]))[row]
+    normal = equations @ equations.T + 1e-12 * sparse.eye_array(equations.shape[0])
     factors = splu(sparse.csc_array(normal), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
     moves = np.random.default_rng(0).standard_normal((width, 3))
     for _ in range(3):

@@ -44,9 +44,10 @@ def supporting(
     region = region or _region(offers, low, high, sharing, aggregated).inhabited()
     assert region is not None, "winners with free prices and surpluses can always be priced"
     each, never = np.arange(offers.lots), np.full(offers.lots, np.inf)
-    prices = matrix_of(each, each, 1.0, (offers.lots, region.width))
+    units = region.sizes[each]
+    amounts = matrix_of(each, each, units, (offers.lots, region.width))
     for limit in ((lower, never), (-never, upper), (-never, np.where(twice, 0.0, np.inf))):
-        region = nearest_within(region, prices, limit[0], limit[1], clock)
+        region = nearest_within(region, amounts, units * limit[0], units * limit[1], clock)
     return region
 
 
@@ -118,6 +119,7 @@ def _region(offers: Offers, low: Floats, high: Floats, gaining: Flags, aggregate
         np.concatenate([low, np.minimum(surplus, 0.0), np.zeros(len(extras))]),
         np.concatenate([high, np.maximum(surplus, 0.0), gain]),
         offers.magnitude,
+        offers.supply[:lots],
     )
     won, price = (
         widened(offers.bundles[: offers.winners], box.width),
