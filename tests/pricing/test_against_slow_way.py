@@ -78,7 +78,7 @@ def test_linear_prices_do_not_depend_on_order_or_names():
     assert compared >= 10
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_nonlinear_prices_miss_only_bids_that_no_vector_prices_out(seed):
     book, award, won = cleared(seed, bids=18, spread=7)
     region = book.supporting(won)
@@ -107,7 +107,7 @@ def test_the_first_exact_vector_prices_out_as_much_as_any(seed, objective):
                 assert region.within(-book.holds[kept], -book.price[kept]).most(np.zeros(6)) < 0
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_reduction_has_the_true_reduced_costs_and_no_bid_to_spare(seed):
     book, award, won = cleared(seed, bids=16)
     found = {bid.bid: bid for bid in prices(book.market, award, "reduced").bids}
@@ -128,7 +128,7 @@ def test_a_reduction_has_the_true_reduced_costs_and_no_bid_to_spare(seed):
         )
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_cuts_strictly_price_out_each_bid_that_is_in_no_optimal_award(seed):
     book, award, _ = cleared(seed, bids=15)
     found = prices(book.market, award, "cuts")

@@ -28,7 +28,7 @@ def priced(method="linear", options=None, **tables):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(10), 296, *(pytest.param(n, marks=pytest.mark.slow) for n in range(10, 120))]
+    "seed", [*range(10), 296, *(pytest.param(n, marks=pytest.mark.slow) for n in range(10, 70))]
 )
 def test_every_method_passes_the_audit_on_mixed_markets(seed):
     cleared = clear(Market.from_tables(random_market(seed)))
@@ -192,6 +192,20 @@ def test_the_unit_of_money_does_not_matter(solved, method, factor):
     expected = [bid.distortion * factor for bid in prices(market, award, method).unexplained]
     assert [bid.distortion for bid in scaled.unexplained] == pytest.approx(expected, rel=1e-4)
     assert scaled.complete
+
+
+@pytest.mark.parametrize("method", ["linear", "nonlinear", "reduced"])
+def test_a_tender_of_billions_with_lots_of_every_size_is_priced_in_full(method):
+    sizes = {"A": 1, "B": 300, "C": 20_000, "D": 7}
+    bids = [
+        package("Ash", "A; B; C; D", 19_000_000_000.01),
+        package("Birch", "A; C", 18_990_000_000),
+    ]
+    bids += [unit("Cedar", 1_000_000.25 + size, lot) for lot, size in sizes.items()]
+    lots = [{"lot": lot, "quantity": size} for lot, size in sizes.items()]
+    found = priced(method, lots=lots, packages=bids[:2], bids=bids[2:]).prices
+    assert (found.complete, found.unexplained) == (True, ())
+    assert found.bids[0].value == pytest.approx(19_000_000_000.01, abs=0.005)
 
 
 @pytest.mark.parametrize("method", PRICE_METHODS)

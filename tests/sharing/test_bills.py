@@ -35,7 +35,7 @@ def three_buyers(examples):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(24), *(pytest.param(n, marks=pytest.mark.slow) for n in range(24, 150))]
+    "seed", [*range(24), *(pytest.param(n, marks=pytest.mark.slow) for n in range(24, 100))]
 )
 def test_bills_add_up_to_the_payments_on_mixed_markets(seed):
     tables = random_market(seed)

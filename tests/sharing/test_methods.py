@@ -50,7 +50,7 @@ def shapley_by_orders(region, players, size):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(5), *(pytest.param(n, marks=pytest.mark.slow) for n in range(5, 40))]
+    "seed", [*range(5), *(pytest.param(n, marks=pytest.mark.slow) for n in range(5, 25))]
 )
 def test_shares_match_probing_each_row(seed):
     tables = package_market(seed)

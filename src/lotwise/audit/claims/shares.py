@@ -15,8 +15,10 @@ def check(ledger: Ledger) -> None:
     shares, names = ledger.award.shares, ledger.market.lots.names
     if shares is None or ledger.faults:
         return
-    if set(shares.lots) != set(names):
-        ledger.fault("The shares do not give one amount for each lot.")
+    if shares.method not in ("max-gain", "min-loss", "shapley"):
+        ledger.fault(f"The shares have the unknown method {shares.method!r}.")
+    elif set(shares.lots) != set(names) or [each.lot for each in shares.lot_ranges] != list(names):
+        ledger.fault("The shares do not give one amount for each lot, with its range.")
     elif any(winner.payment is None for winner in ledger.award.bidders):
         ledger.fault("There are shares, though not every payment is known.")
     else:
@@ -65,8 +67,9 @@ def _check_bills(ledger: Ledger, shares: Shares, amounts: list[Fraction]) -> Non
     due: defaultdict[str, Fraction] = defaultdict(Fraction)
     for owner, amount in zip(ledger.market.lots.table.texts("buyer"), amounts, strict=True):
         due[key(owner or NO_BUYER)] += amount
-    if sorted(map(key, shares.buyers)) != sorted(due):
-        ledger.fault("The shares do not give one bill for each buyer.")
+    ranged = {each.buyer for each in shares.buyer_ranges}
+    if sorted(map(key, shares.buyers)) != sorted(due) or ranged != set(shares.buyers):
+        ledger.fault("The shares do not give one bill for each buyer, with its range.")
         return
     for buyer, bill in shares.buyers.items():
         ledger.expect(f"The bill of {buyer}", bill, due[key(buyer)], ZERO)
@@ -95,7 +98,7 @@ def _check_limits(ledger: Ledger, shares: Shares, amounts: list[Fraction]) -> No
             )
     for each in shares.lot_ranges if shares.in_price_set else ():
         amount, blur = (
-            exact(shares.lots.get(each.lot, 0)),
+            exact(shares.lots[each.lot]),
             2 * ledger.cent + exact(abs(each.highest)) / 10**7,
         )
         if not exact(each.lowest) - blur <= amount <= exact(each.highest) + blur:

@@ -28,17 +28,18 @@ def section(market: Market, award: Award) -> Section | None:
     shares = award.shares
     if shares is None:
         return None
-    ranges, bills = shares.buyer_ranges, list(shares.buyers.values())
+    ranges = shares.buyer_ranges
+    names, bills = [each.buyer for each in ranges], [shares.buyers[each.buyer] for each in ranges]
     chart = Ranges(
         "Each share within its range",
-        list(shares.buyers),
+        names,
         [each.lowest for each in ranges],
         [each.highest for each in ranges],
         span_name="What the bids allow",
         marks=[Series("Share", bills)],
     )
     buyers: Columns = [
-        ("Buyer", "text", list(shares.buyers)),
+        ("Buyer", "text", names),
         ("Share", "money", bills),
         ("Lowest", "money", [each.lowest for each in ranges]),
         ("Highest", "money", [each.highest for each in ranges]),
