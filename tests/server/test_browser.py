@@ -13,7 +13,7 @@ import pytest
 import lotwise
 from benchmarks.server_process import TOKEN, ServerProcess
 from lotwise.server.history.offline import verify_log
-from tests.server.driving import Driver
+from tests.server.driving import LOTS, Driver, prices
 
 DESKTOP, PHONE = {"width": 1280, "height": 860}, {"width": 390, "height": 844}
 pytestmark = pytest.mark.slow
@@ -65,6 +65,9 @@ def look(page, name):
     for kind, tried in (("desktop", DESKTOP), ("phone", PHONE)):
         page.set_viewport_size(tried)
         if folder := os.environ.get("LOTWISE_PICTURES"):
+            # As tall as the page, or what sticks to the window's edge would be drawn in its middle.
+            height = page.evaluate("() => document.documentElement.scrollHeight")
+            page.set_viewport_size({**tried, "height": height})
             page.screenshot(path=Path(folder, f"{name}-{kind}.png"), full_page=True)
         assert page.evaluate("() => document.documentElement.scrollWidth") <= tried["width"], name
     page.set_viewport_size(size)
@@ -89,11 +92,11 @@ def download(page, name, to):
     return to
 
 
-def upload_sheet(page, folder, prices):
+def upload_sheet(page, folder, amounts):
     tab(page, "Sheet")
     book = openpyxl.load_workbook(download(page, "Download the bid sheet", folder / "bid.xlsx"))
     header = next(cell for row in book["bids"] for cell in row if cell.value == "price")
-    for row, price in enumerate(prices, 1):
+    for row, price in enumerate(amounts, 1):
         header.offset(row).value = price
     book.save(folder / "bid.xlsx")
     page.get_by_label("Your filled sheet").set_input_files(folder / "bid.xlsx")
@@ -271,3 +274,16 @@ def test_5000_lots_are_searched_and_prices_on_other_pages_are_sent(running, visi
     assert auction.get("/bids", "X")["bids"] == [
         {"lot": f"L{n}", "price": n} for n in (24, 25, 4999)
     ]
+
+
+def test_a_colleagues_newer_submission_is_not_replaced_unasked(running, visit, expect):
+    auction = Driver(running.client()).auction(LOTS, "X")
+    auction.open()
+    page = visit(f"{running.url}/join#{auction.tokens['X']}")
+    page.get_by_label("Unit price for A").fill("5")
+    auction.bid("X", prices(B=7))
+    expect(page.locator("#receipt")).to_be_visible()
+    press(page, "Submit my bid")
+    expect(page.locator("dialog")).to_contain_text("Another submission was stored")
+    page.keyboard.press("Escape")
+    assert auction.get("/bids", "X")["bids"] == prices(B=7)["bids"]

@@ -1,7 +1,10 @@
 """Cookies, CSRF, headers and limits."""
 
+import asyncio
+
 import pytest
 
+from lotwise.server.guards.turns import Turns
 from lotwise.server.settings import Rate
 from lotwise.server.storage.access import SESSION_SECONDS
 from tests.server.driving import LOTS, prices, sqlite_only
@@ -110,3 +113,19 @@ def test_wrong_tokens_are_limited_without_locking_out_their_address(start):
 def test_a_script_that_polls_is_slowed_but_never_refused(start):
     server = start(requests=Rate(2, 50, patience=0.25))
     assert {server.send("GET", "/api/auctions").status_code for _ in range(25)} == {200}
+
+
+def test_one_links_changes_keep_their_order_and_cannot_pile_up(db):
+    turns, done = Turns(most_waiting_bytes=30), []
+
+    async def change(link, number):
+        async with turns.take(link, 10):
+            await asyncio.sleep(0.01 * (3 - number))
+            done.append((link, number))
+
+    async def rush():
+        changes = [*(change("X", number) for number in range(4)), change("Y", 2)]
+        return await asyncio.gather(*changes, return_exceptions=True)
+
+    assert asyncio.run(rush())[3].status == 429
+    assert done == [("Y", 2), ("X", 0), ("X", 1), ("X", 2)]

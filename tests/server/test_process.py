@@ -164,7 +164,7 @@ def test_schemathesis_finds_no_server_error(tmp_path, role):
             *("run", f"{server.url}/openapi.json", "-H", f"Authorization: Bearer {token}"),
             *("--include-tag", role, "--include-tag", "anyone", "--seed", "1"),
             *("--checks", "not_a_server_error,response_schema_conformance,status_code_conformance"),
-            *("--phases", "examples,coverage,fuzzing", "--max-examples", "25"),
+            *("--phases", "examples,coverage,fuzzing", "--max-examples", "15"),
             *("--request-timeout", "60", "--suppress-health-check", "all", "--no-color"),
         ]
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=900)

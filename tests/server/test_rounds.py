@@ -208,6 +208,17 @@ def test_a_sheet_goes_out_and_comes_back(server):
 
 
 @sqlite_only
+def test_a_sheet_keeps_the_terms_that_it_has_no_place_for(server):
+    auction = server.auction(LOTS, "X")
+    auction.open()
+    discount = {"measure": "lots", "threshold": 9, "percent": 10}
+    auction.bid("X", {"fixed_cost": 100, "discounts": [discount]})
+    assert auction.send("GET", "/sheet", "X").status_code == 200
+    auction.send("POST", "/sheet", "X", files={"file": ("mine.csv", "lot,price\nA,1\nB,2\n")})
+    assert auction.close()["total"] == 103
+
+
+@sqlite_only
 def test_a_refused_bid_is_told_the_price_that_would_pass(server):
     auction = server.auction(LOTS, "X", format={"decrement_percent": 10})
     auction.play(X=prices(A=100, B=100))

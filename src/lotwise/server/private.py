@@ -11,7 +11,8 @@ from typing import Any
 from lotwise.files import bid_sheet, public_lot_columns
 from lotwise.market.market import Market
 from lotwise.market.names import key
-from lotwise.market.records import plain_columns, plain_number
+from lotwise.market.records import plain_columns, plain_number, tables_of
+from lotwise.market.table import Table
 from lotwise.reports.content import Document
 from lotwise.reports.documents import notice_document, statement_document
 from lotwise.rounds import State, feedback
@@ -87,11 +88,20 @@ def lots(state: State, bidder: str, *, with_feedback: bool) -> dict[str, Any]:
 
 def sheet(state: State, bidder: str) -> bytes:
     """Filled in with this round's submission, or else with the bids that stand."""
-    sent = state.submissions.get(bidder)
-    tables = _as_typed(sent.tables) if sent else standing(state, bidder)
+    tables = {**_latest(state, bidder), "bidders": [{}]}
     signed = {name: [{**row, "bidder": bidder} for row in rows] for name, rows in tables.items()}
     market = state.tender.public.with_tables(signed)
     return bid_sheet(market, bidder, prefill=True, show=state.format.show)
+
+
+def own_terms(state: State, bidder: str) -> list[Table]:
+    """The fixed cost and cap on bids. A sheet has no place for them, and must not drop them."""
+    return tables_of({"bidders": _latest(state, bidder).get("bidders")})
+
+
+def _latest(state: State, bidder: str) -> Tables:
+    sent = state.submissions.get(bidder)
+    return _as_typed(sent.tables) if sent else standing(state, bidder)
 
 
 def notice(state: State, bidder: str) -> Document:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from lotwise.server.guards.throttle import Throttle
+from lotwise.server.guards.turns import Turns
 from lotwise.server.house import House
 from lotwise.server.keeper import Keeper
 from lotwise.server.settings import Settings
@@ -19,6 +20,7 @@ class Service:
         self.writers = Workers(2)
         self.requests = Throttle(settings.requests)
         self.changes_by_bidders = Throttle(settings.changes_by_bidders)
+        self.turns = Turns(most_waiting_bytes=3 * settings.bidder_bytes)
         self.strangers = Throttle(settings.strangers)
 
     def now(self) -> float:

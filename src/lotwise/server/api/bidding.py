@@ -83,8 +83,9 @@ def post_sheet(
         sheet = read_bid_sheet(upload, caller.name, limits=limits)
         if not sheet.tables:  # the blank sheet, picked by mistake, must not withdraw a bid
             raise InputError(f"{upload.name} holds no price. Fill it in, save it and upload it.")
+        tables = [*sheet.tables, *private.own_terms(service.house.get(id).state, caller.name)]
         return actions.submit(
-            service, id, caller.name, sheet.tables, at=at, round=round, notes=sheet.warnings
+            service, id, caller.name, tables, at=at, round=round, notes=sheet.warnings
         )
     except OutOfTurn:
         raise

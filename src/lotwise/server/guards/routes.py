@@ -6,7 +6,8 @@ server parse a file nor learn from a validation message.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Coroutine
+import contextlib
+from collections.abc import AsyncIterator, Callable, Coroutine
 from typing import Annotated, Any, ClassVar
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -81,8 +82,7 @@ class GuardedRoute(APIRoute):
                 return await handle(request)
             most = _most_bytes(service, self.role)
             body = await _read(request, most)
-            auction = request.path_params.get("id") if self.role == "bidder" else None
-            with service.house.arrivals.noted(auction) as request.state.arrived:
+            async with _turn(request, service, len(body)):
                 form = "multipart" in getattr(self.body_field.field_info, "media_type", "")
                 parsed = None if form or not body else await run_in_threadpool(_parse, body, most)
                 return await handle(_ReadRequest(request, body, parsed, form=form))
@@ -93,6 +93,18 @@ class GuardedRoute(APIRoute):
 def router_for(role: Role | None, **options: Any) -> APIRouter:
     """A router whose routes are open to this role alone, or with None to anyone."""
     return APIRouter(route_class=type("Route", (GuardedRoute,), {"role": role}), **options)
+
+
+@contextlib.asynccontextmanager
+async def _turn(request: Request, service: Service, size: int) -> AsyncIterator[None]:
+    """A bidder's request is stamped as soon as it is whole, and then waits its turn."""
+    caller: Caller | None = getattr(request.state, "caller", None)
+    if caller is None or caller.role != "bidder":
+        yield
+        return
+    with service.house.arrivals.noted(caller.auction) as request.state.arrived:
+        async with service.turns.take(caller.link, size):
+            yield
 
 
 async def turn_away(request: Request) -> Refusal:

@@ -3,7 +3,7 @@
 import { Draft, lotKey } from "./draft.js";
 import { Faults, recordGrid } from "./grid.js";
 import { lotTable } from "./lots.js";
-import { attempt, call, complain, confirmed, counted, element } from "./shared.js";
+import { attempt, call, complain, confirmed, counted, element, faultCount } from "./shared.js";
 import { sheetFaults } from "./sheet.js";
 
 const find = (selector) => document.querySelector(selector);
@@ -15,6 +15,10 @@ function reload() {
   location.reload();
 }
 
+// A colleague with the same link may have submitted since this form was filled in.
+const overtaken = () => document.body.dataset.receipt !== receipt;
+const OVERTAKEN = "Another submission was stored after this page was loaded. Yours replaces all of it.";
+
 document.addEventListener("refreshed", () => document.body.dataset.stage !== stage && reload());
 
 class Editor {
@@ -23,7 +27,7 @@ class Editor {
   faults = () => this.#faults;
 
   constructor(listing, submitted) {
-    this.draft = new Draft(JSON.stringify([api, bidder, round, receipt]), submitted);
+    this.draft = new Draft(JSON.stringify([api, bidder, round]), submitted);
     this.lots = lotTable(listing, find("#search"), find("#filter"), this);
     find("#panel-lots").append(this.lots.element);
     find("#lot-names").append(...listing.lots.map(({ lot }) => element("option", { value: lot })));
@@ -33,6 +37,7 @@ class Editor {
     find("#copy-last")?.addEventListener("click", () => this.copyLast());
     find("#sheet").addEventListener("submit", (event) => this.upload(event));
     addEventListener("submit", (event) => this.#guardReady(event.target), { capture: true });
+    document.addEventListener("refreshed", () => overtaken() && !this.draft.unsent && reload());
     addEventListener("beforeunload", (event) => !reloading && this.draft.unsent && event.preventDefault());
     this.draw();
   }
@@ -115,6 +120,7 @@ class Editor {
     const withdrawal = "The form is empty. Submitting it withdraws what you sent in this round.";
     if (!this.draft.size && !receipt) return complain(find("#form-alert"), new Error("Enter a price first."));
     if (!this.draft.size && !(await confirmed(withdrawal, "Withdraw"))) return;
+    if (overtaken() && !(await confirmed(OVERTAKEN, "Replace it"))) return;
     const send = async () => {
       await call("PUT", `${api}/bids?round=${round}`, sent);
       this.#done();
@@ -134,8 +140,7 @@ class Editor {
     });
     const first = faults.map((fault) => sent[fault.table]?.[fault.row - 1]).find(Boolean);
     if (first) setTimeout(() => this.#goTo(first));
-    const lead = element("strong", {}, `Nothing was stored. ${counted(faults.length, "thing")} to fix:`);
-    return element("div", {}, lead, element("ul", {}, items));
+    return element("div", {}, faultCount(faults), element("ul", {}, items));
   }
 
   #goTo(record) {
@@ -144,7 +149,7 @@ class Editor {
     let row = this.lots.reveal(isItsLot);
     for (const grid of this.grids.values()) row ??= grid.reveal((each) => each === record);
     if (!row) return;
-    row.closest("details")?.setAttribute("open", "");
+    for (const fold of document.querySelectorAll("details")) fold.open ||= fold.contains(row);
     showTab(find(`[aria-controls=${row.closest("[role=tabpanel]").id}]`));
     (row.querySelector("[aria-invalid]") ?? row.querySelector("[data-column]")).focus();
   }

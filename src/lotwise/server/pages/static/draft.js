@@ -6,7 +6,7 @@ const PLAIN = ["lot", "price", "max_quantity"];
 export const lotKey = (name) => String(name ?? "").trim().toLowerCase();
 
 export class Draft {
-  // `key` names the bidder, the round and the submission that the draft started from.
+  // `key` names the auction, the bidder and the round.
   constructor(key, submitted) {
     this.key = key;
     this.load(submitted);

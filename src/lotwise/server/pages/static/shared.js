@@ -49,10 +49,12 @@ export function complain(box, error, details = faultList) {
   box.scrollIntoView({ block: "nearest" });
 }
 
-export function faultList(faults) {
-  const lead = `Nothing was stored. ${counted(faults.length, "thing")} to fix:`;
-  const items = faults.map((fault) => element("li", {}, sentence(fault.text)));
-  return element("div", {}, element("strong", {}, lead), element("ul", {}, items));
+export const faultCount = (faults) =>
+  element("strong", {}, `Nothing was stored. ${counted(faults.length, "thing")} to fix:`);
+
+function faultList(faults) {
+  const items = faults.map((fault) => element("li", {}, fault.text));
+  return element("div", {}, faultCount(faults), element("ul", {}, items));
 }
 
 export function confirmed(question, action) {

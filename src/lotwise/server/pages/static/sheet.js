@@ -1,18 +1,18 @@
 // The faults of an uploaded sheet, each in a copy of its row, at its cell.
 
-import { counted, element, sentence } from "./shared.js";
+import { element, faultCount, sentence } from "./shared.js";
 
 export function sheetFaults(faults) {
   const sheets = new Map();
   const loose = [];
   for (const fault of faults) {
-    if (!fault.cells) loose.push(element("li", {}, sentence(fault.text)));
+    if (!fault.cells) loose.push(element("li", {}, fault.text));
     else sheets.set(fault.sheet, [...(sheets.get(fault.sheet) ?? []), fault]);
   }
   return element(
     "div",
     { class: "stack tight" },
-    element("strong", {}, `Nothing was stored. ${counted(faults.length, "thing")} to fix in your file:`),
+    faultCount(faults),
     loose.length > 0 && element("ul", {}, loose),
     [...sheets].map(([name, own]) => excerpt(name, own)),
   );

@@ -40,6 +40,9 @@ document.addEventListener("submit", async (event) => {
   });
 });
 
+// Drafts of bids must not stay behind on a shared computer.
+document.querySelector("#sign-out")?.addEventListener("answered", () => sessionStorage.clear());
+
 // Each [data-live] part is replaced when the server's version of it changes.
 const served = new Map([...document.querySelectorAll("[data-live]")].map((p) => [p.id, p.innerHTML]));
 let asked = 0;
