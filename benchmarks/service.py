@@ -4,7 +4,7 @@
 
 It takes about a minute and a half. The data is synthetic. Bidders arrive at random moments, each on
 a new connection and whatever the server is doing, and all keep their page open, which asks for news
-every four seconds. The client shares the machine with the server.
+as often as in a browser. The client shares the machine with the server.
 """
 
 import argparse
@@ -19,8 +19,10 @@ import httpx
 import numpy as np
 
 from benchmarks.server_process import ServerProcess
+from lotwise.server.pages.guests import SECONDS_BETWEEN_LOOKS
 
-BIDDERS, ROWS, LOTS, MINUTE, PAGE_EVERY = 200, 1000, 5000, 60, 4
+BIDDERS, ROWS, LOTS, MINUTE = 200, 1000, 5000, 60
+PAGE_EVERY = SECONDS_BETWEEN_LOOKS["open"]
 _UNUSED_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # or each client would load all certificates
 
 

@@ -72,7 +72,7 @@ def _start() -> subprocess.Popen[bytes]:
         stdout=subprocess.PIPE,
         env={**environment, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         # Ctrl-C must not reach it: a search that is cut short would pass for the round's award.
-        start_new_session=True,
+        process_group=0,
     )
 
 
@@ -86,7 +86,7 @@ def _work() -> None:
     answers, turn = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)
     if hasattr(os, "nice"):
-        os.nice(5)  # taking bids comes first
+        os.nice(10)  # taking bids comes first
 
     def send(kind: str, value: Any) -> None:
         with turn:

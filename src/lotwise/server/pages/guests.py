@@ -12,6 +12,7 @@ from lotwise.server.pages.render import page
 
 bidders = router_for("bidder", include_in_schema=False)
 buyers = router_for("buyer", include_in_schema=False)
+SECONDS_BETWEEN_LOOKS = {"waiting": 4, "open": 10, "clearing": 4, "ended": 60}
 _SHOWN_ROWS = 500
 
 
@@ -26,7 +27,7 @@ def bidder_page(
     return page(
         request,
         "bidder.html",
-        every={"clearing": 2, "ended": 60}.get(state.phase, 4),
+        every=SECONDS_BETWEEN_LOOKS[state.phase],
         live=live,
         api=f"/api/auctions/{id}",
         status=private.status(record, name, service.now()),

@@ -47,7 +47,7 @@ document.querySelector("#sign-out")?.addEventListener("answered", () => sessionS
 const served = new Map([...document.querySelectorAll("[data-live]")].map((p) => [p.id, p.innerHTML]));
 let asked = 0;
 
-export async function refresh({ forced = false } = {}) {
+async function refresh({ forced = false } = {}) {
   const turn = ++asked;
   const headers = { "X-CSRF-Token": document.body.dataset.csrf };
   const response = await fetch(`${location.pathname}?live=true`, { headers }).catch(() => null);
@@ -111,4 +111,7 @@ async function keepUp() {
 setClock(document);
 showTimes();
 setInterval(showTimes, 1000);
-if (served.size) setTimeout(keepUp, document.body.dataset.every * 1000);
+if (served.size) {
+  setTimeout(keepUp, document.body.dataset.every * 1000);
+  document.addEventListener("visibilitychange", () => document.hidden || refresh());
+}
