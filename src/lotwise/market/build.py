@@ -67,7 +67,7 @@ def build_market(
         findings.raise_faults()
     if not derived:
         check_lot_columns_of_bids(tables["bids"], lots, findings)
-    _drop_unknown_columns(tables, findings)
+    drop_unknown_columns(tables, findings)
     bidders = read_bidders(tables, findings)
     bids = read_bids(tables["bids"], tables["packages"], lots, bidders, findings)
     if bids is None:  # go on with none, to find the faults of the other tables too
@@ -119,7 +119,7 @@ def _exclude(
     return tuple(names)
 
 
-def _drop_unknown_columns(tables: dict[str, Table], findings: Findings) -> None:
+def drop_unknown_columns(tables: dict[str, Table], findings: Findings) -> None:
     """A misspelt term must not vanish, so a near miss is a fault and anything else a warning."""
     of_lots = set(map(word, tables["lots"].columns))
     for table in list(tables.values()):

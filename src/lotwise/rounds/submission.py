@@ -11,7 +11,7 @@ import numpy as np
 from lotwise.market import parts
 from lotwise.market.bid_list import read_bids
 from lotwise.market.bidders import read_bidders
-from lotwise.market.build import _drop_unknown_columns
+from lotwise.market.build import drop_unknown_columns
 from lotwise.market.cautions import warn_of_oddities
 from lotwise.market.cells import as_text, parse_table, word
 from lotwise.market.discounts import read_discounts
@@ -42,7 +42,7 @@ def read_submission(lots: Market, bidder: str, sent: Sent) -> Market:
     }
     check_lot_columns_of_bids(own["bids"], lots.lots, findings)
     tables = {**lots.tables, **own}
-    _drop_unknown_columns(tables, findings)
+    drop_unknown_columns(tables, findings)
     if not len(own["bidders"]):
         tables["bidders"] = Table("bidders", {"bidder": Texts.of([bidder])})
     bidders = read_bidders(tables, findings)

@@ -16,6 +16,7 @@ _FILES = ("comparison.json", "comparison.xlsx", "comparison.html")
 
 
 def command(
+    reading: shared.Reading,
     inputs: shared.Inputs,
     as_json: shared.Json = False,
     out: shared.Out = None,
@@ -36,9 +37,6 @@ def command(
     gap: shared.Gap = 1e-6,
     threads: shared.Threads = None,
     seed: shared.Seed = 0,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     allow_shortfall: shared.AllowShortfall = False,
@@ -55,7 +53,7 @@ def command(
     limits, files = _limits(winners), [*inputs, *([rules] if rules else [])]
     if out is not None:
         check_folder(out, _FILES, files)
-    market = shared.read_market(inputs, format, sheet, columns, exclude, rules)
+    market = reading.market(inputs, exclude, rules)
     with executor_at(cluster) as executor, LiveLine() as line:
         comparison = compare(
             market,
