@@ -152,3 +152,27 @@ def assert_optimum(program, solution, optimum):
     assert math.isclose(solution.objective, program.value(solution.x), rel_tol=1e-12)
     assert math.isclose(solution.objective, optimum, rel_tol=1e-8, abs_tol=1e-7)
     assert solution.bound <= solution.objective
+
+
+def distorted(rng, program):
+    """The program with one awkward feature of real markets."""
+    cost, count = program.cost, program.columns
+    some = rng.random(count) < 0.15
+    changes = [
+        {"cost": np.round(cost * 1e6, 2)},
+        {"cost": cost * 1e-4},
+        {"cost": np.where(some, cost * 1e5, cost)},
+        {"cost": np.where(some, 0.0, cost)},
+        {"cost": np.where(some, -cost, cost)},
+        {"cost": np.sign(cost)},
+        {"cost": np.zeros(count)},
+        {"offset": 1e7},
+        {"upper": np.where(some, program.lower, program.upper)},
+        {
+            "matrix": program.matrix * 1000.0,
+            "row_lower": program.row_lower * 1000 - 400,
+            "row_upper": program.row_upper * 1000 + 400,
+            "integer": np.ones(count, dtype=bool),
+        },
+    ]
+    return replace(program, **changes[rng.integers(len(changes))])

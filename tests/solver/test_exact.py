@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lotwise.solver import Options, solve
+from lotwise.solver import Options, crew, plan, solve
 from lotwise.solver.cliques.search import Cliques
 from lotwise.solver.context import Run
 from lotwise.solver.presolve import presolve
@@ -158,3 +158,34 @@ def test_a_loose_gap_is_met_with_a_true_bound(kind):
 )
 def test_cost_step(costs, step):
     assert cost_step(np.array(costs, dtype=float)) == pytest.approx(step, abs=0)
+
+
+def check_in_short_steps(kind, seed, monkeypatch):
+    """With tiny budgets a small program passes through every step, cuts and parking included."""
+    for module, name in [
+        (plan, "SECOND"),
+        (crew, "SECOND"),
+        (pool, "SECOND"),
+        (pool, "_DEPTH_FIRST"),
+    ]:
+        monkeypatch.setattr(module, name, 200_000)
+    monkeypatch.setattr(crew, "_ROUND", 300_000)
+    monkeypatch.setattr(plan, "_MILLISECOND", 200)
+    rng = np.random.default_rng(seed)
+    program = programs.distorted(rng, kind(rng, rng.integers(8, 20), rng.integers(20, 70)))
+    start = solve(replace(program, cost=rng.random(program.columns))).x if seed % 3 == 0 else None
+    found = compiled(program, gap=0.0, seed=seed, start=start, threads=1)
+    assert_optimum(program, found, scip(program))
+
+
+@kinds
+def test_awkward_programs_agree_with_scip(kind, monkeypatch):
+    for seed in range(4):
+        check_in_short_steps(kind, seed, monkeypatch)
+
+
+@pytest.mark.slow
+@kinds
+def test_many_awkward_programs_agree_with_scip(kind, monkeypatch):
+    for seed in range(4, 40):
+        check_in_short_steps(kind, seed, monkeypatch)

@@ -108,7 +108,8 @@ class _Plan:
         if self._suits_tree(crew.root) and (crew.root.size <= 150 or self._near(0.005)):
             brief = crew.searches_locally and (hurried or len(self.knapsacks))
             yield from crew.branch(SECOND // 70 if brief else SECOND // 8 + 4 * crew.root.size**3)
-        yield from crew.improve(SECOND * 0.3 + 500 * program.matrix.nnz)
+        beyond = max(program.rows - _MANY_ROWS, 0)
+        yield from crew.improve(0.3 * SECOND + 500 * program.matrix.nnz + 200_000 * beyond)
         if wants_prices and program.rows > _MANY_ROWS:
             with scouting(run, crew.scout):
                 root = relax_fully(run, crew.root)

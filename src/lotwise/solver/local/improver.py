@@ -55,6 +55,7 @@ class Improver:
     def job(self, work: int, turns: int = 1) -> Job:
         run = self._run
         self.adopt(run.x)
+        before = self.x
 
         def search() -> Callable[[], None]:
             for _ in range(turns):
@@ -63,6 +64,9 @@ class Improver:
             return record
 
         def record() -> None:
+            # In a large program the lanes mostly change different parts, and both changes fit.
+            if self.x is not None and before is not None and run.x is not None:
+                run.offer(run.x + self.x - before)
             if self.x is not None:
                 run.offer(self.x)
 
@@ -164,4 +168,9 @@ class Improver:
         if outcome.parked or outcome.work > work:
             factor = 0.9 * min(work / outcome.work, 1.0) ** 0.3
         self._sizes[kind] = float(np.clip(size * factor, 3, max(most, 3)))
-        return outcome.work + int(30_000 * size) * (kind == "related") + 30 * columns + 200_000
+        return (
+            outcome.work
+            + int(30_000 * min(size, 100)) * (kind == "related")
+            + 30 * columns
+            + 200_000
+        )

@@ -5,8 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from lotwise.solver.program import Flags, Floats, Program
+from lotwise.solver.program import Flags, Floats, Ints, Program
+
+_MOST_ONE_BY_ONE = 40
 
 
 class Neighbourhoods:
@@ -32,6 +35,9 @@ class Neighbourhoods:
         held, freed = self.winners(x), np.zeros(len(x), dtype=bool)
         winners, matrix, rng = np.flatnonzero(held), self._program.matrix, self._rng
         count = min(count, len(winners))
+        if count > _MOST_ONE_BY_ONE and count < len(winners) / 3:
+            freed[self._nearest(winners, count)] = True
+            return freed
         owners = matrix[:, winners].tocsr()
         front: list[int] = []
         for turn in range(6 * count):
@@ -48,6 +54,17 @@ class Neighbourhoods:
                     freed[column] = True
                     front.append(column)
         return freed
+
+    def _nearest(self, winners: Ints, count: int) -> Ints:
+        """The first winners met from one of them, breadth first through the relaxation's columns."""
+        from scipy.sparse.csgraph import breadth_first_order
+
+        links = np.concatenate([winners, np.flatnonzero(self._relaxed > 0.05)])
+        matrix = self._program.matrix[:, links]
+        graph = sparse.block_array([[None, matrix.T], [matrix, None]], format="csr")
+        start = int(self._rng.integers(len(winners)))
+        met = breadth_first_order(graph, start, return_predecessors=False)
+        return np.asarray(winners[met[met < len(winners)][:count]])
 
     def _rival(self, column: int, x: Floats) -> int:
         """A column from one of this column's rows, most likely one that the relaxation wants."""
