@@ -51,7 +51,11 @@ def without_each(
             on_done=on_done,
         )
 
-    found = run([(bidder, None) for bidder in winners])
+    # The greatest winners are the hardest to replace, and so go first to keep all workers busy.
+    amounts = {winner: abs(each.amount) for winner, each in zip(winners, cleared.award.bidders, strict=True)}
+    order = sorted(winners, key=lambda winner: -amounts[winner])
+    solved = dict(zip(order, run([(bidder, None) for bidder in order]), strict=True))
+    found = [solved[winner] for winner in winners]
     cut_short = [at for at, each in enumerate(found) if each.solution.reason == "time_limit"]
     if cut_short and budget.left > budget.options.time_limit / 4:
         again = run([(winners[at], found[at].solution.x) for at in cut_short])
