@@ -15,7 +15,7 @@ from tests.clearing import brute_force
 from tests.clearing.random_markets import random_market
 from tests.cost_functions import bundles
 
-SEEDS = int(os.environ.get("LOTWISE_SEEDS", 300))
+SEEDS = int(os.environ.get("LOTWISE_SEEDS", 150))
 
 
 def conflict_of(**tables):

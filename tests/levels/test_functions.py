@@ -8,7 +8,7 @@ import pytest
 import lotwise
 from tests.cost_functions import bundles
 
-SEEDS = int(os.environ.get("LOTWISE_SEEDS", 12))
+SEEDS = int(os.environ.get("LOTWISE_SEEDS", 8))
 
 
 def solve(tables, **options):

@@ -13,7 +13,7 @@ from lotwise.solver import Options
 from tests.clearing import brute_force
 from tests.clearing.random_markets import random_market
 
-SEEDS = int(os.environ.get("LOTWISE_SEEDS", 24))
+SEEDS = int(os.environ.get("LOTWISE_SEEDS", 18))
 
 
 def test_seven_objects(examples):

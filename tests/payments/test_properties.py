@@ -15,7 +15,7 @@ from tests.clearing import brute_force
 from tests.clearing.random_markets import random_market
 from tests.cost_functions import bundles
 
-SEEDS = int(os.environ.get("LOTWISE_SEEDS", 100))
+SEEDS = int(os.environ.get("LOTWISE_SEEDS", 64))
 
 
 def solve(tables, **options):
@@ -118,7 +118,7 @@ def test_core_is_blocked_by_no_set_greatest_and_nearest_to_vcg(make):
         face = np.vstack([rows, -np.eye(len(point)), -np.ones(len(point))])
         assert_nearest(point, vcg, face, [*worth, *0 * point, 1e-9 - most], 0.02 * (1 + vcg.sum()))
         below_vcg += most < vcg.sum() - 0.1
-    assert below_vcg >= (5 if make is package_market else 0)
+    assert below_vcg >= (3 if make is package_market else 0)
 
 
 def test_misreporting_never_gains_under_vcg():

@@ -69,8 +69,17 @@ def _within(program: Program, live: Flags) -> Program:
 
 
 def without_needless(program: Program) -> Program:
-    """Hold at zero each column that neither lowers the cost nor helps to meet a row at risk."""
+    """Hold at zero each column that neither lowers the cost nor helps to meet a row at risk.
+
+    Gates that nothing keeps shut are opened for good.
+    """
     rising, falling = (sparse.csc_array(sign * program.matrix > 0, dtype=float) for sign in (1, -1))
+    if program.gate is not None:
+        harm = np.isfinite(program.row_upper) @ rising + np.isfinite(program.row_lower) @ falling
+        free = (harm == 0) & (program.cost <= 0) & (program.upper == 1) & (program.gate < 0)
+        opened = (program.gate >= 0) & free[program.gate]
+        program = with_ones(program, np.unique(program.gate[opened]))
+        program = replace(program, gate=np.where(opened, -1, program.gate))
     live = (program.lower != 0) | (program.cost < 0)
     signed = (program.lower < 0).astype(float)
     while True:

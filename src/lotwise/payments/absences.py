@@ -52,7 +52,10 @@ def without_each(
         )
 
     # The greatest winners are the hardest to replace, and so go first to keep all workers busy.
-    amounts = {winner: abs(each.amount) for winner, each in zip(winners, cleared.award.bidders, strict=True)}
+    amounts = {
+        winner: abs(each.amount)
+        for winner, each in zip(winners, cleared.award.bidders, strict=True)
+    }
     order = sorted(winners, key=lambda winner: -amounts[winner])
     solved = dict(zip(order, run([(bidder, None) for bidder in order]), strict=True))
     found = [solved[winner] for winner in winners]

@@ -8,6 +8,8 @@ from typing import Literal
 
 import numpy as np
 
+from lotwise.clearing.budget import Budget
+from lotwise.clearing.conflict.winner_sets import by_winners
 from lotwise.clearing.model import Model
 from lotwise.clearing.variants import solve_variant, without_needless
 from lotwise.market.arrays import Flags, Ints, marked
@@ -51,7 +53,9 @@ class Demands:
         )
 
     def meet(self, kept: Iterable[int], options: Options) -> Solution:
-        return solve_variant(self.model, without_needless(self.only(kept)), options)
+        budget, program = Budget(options), self.only(kept)
+        found = by_winners(self.model, program, budget)
+        return found or solve_variant(self.model, without_needless(program), budget.rest())
 
 
 def hard_rules(model: Model) -> list[Demand]:

@@ -20,7 +20,7 @@ def details(model: Model, program: Program, rules: set[str], budget: Budget) -> 
     items = [*_repeats(model, rules), *_terms(model, live)]
     items = [item for item in items if at_risk[list(item.ceilings)].any()]
     shrinking = Shrinking(Demands(model, program, items), list(range(len(items))), budget)
-    kept = shrinking.run(mostly_needed=False)
+    kept = shrinking.run(from_the_end=False)
     return [items[number] for number in kept] if shrinking.minimal else []
 
 

@@ -16,7 +16,6 @@ from lotwise.solver import Solution
 # One test may take this share of the whole time, and after this many such the search gives up.
 _SHARE_OF_A_TEST = 0.15
 _HARD_TESTS = 3
-_MANY = 64
 
 
 class Shrinking:
@@ -30,14 +29,16 @@ class Shrinking:
         self.undecided = clash
         self.minimal = True
 
-    def run(self, *, mostly_needed: bool) -> list[int]:
-        """The demands that remain. Those late in the clash's order are the first to go."""
-        from_the_end = mostly_needed
+    def run(self, *, from_the_end: bool) -> list[int]:
+        """The demands that remain. Those late in the clash's order are the first to go.
+
+        Steps start `from_the_end` where much of the clash is likely to be needed.
+        """
         while self.undecided and self._may_go_on:
-            before = len(self.undecided)
             witness = self._cut(from_the_end)
             if not self.undecided:
                 break
+            from_the_end = True
             last = self.undecided.pop()
             self.needed.append(last)
             if witness is None or witness.x is None:
@@ -47,8 +48,6 @@ class Shrinking:
                 shown = self._rotation.needed(witness.x, last, kept, self.undecided, self._budget)
                 self.needed += shown
                 self.undecided = [number for number in self.undecided if number not in shown]
-            after_a_rule = self._demands.items[last].kind != "lot" and before > _MANY
-            from_the_end = mostly_needed or not after_a_rule
         self.minimal &= not self.undecided
         return sorted(self.needed + self.undecided)
 
