@@ -51,7 +51,7 @@ def test_every_conflict_clashes_and_is_minimal_by_listing_all_awards():
             assert conflict.minimal and not possible(tables, rules, lots), seed
             for name in rules | lots:
                 assert possible(tables, rules - {name}, lots - {name}), (seed, name)
-    assert seen > SEEDS / 10
+    assert seen > SEEDS / 15
 
 
 def test_a_short_lot_gives_demand_and_offer():

@@ -78,8 +78,8 @@ def without_needless(program: Program) -> Program:
         harm = np.isfinite(program.row_upper) @ rising + np.isfinite(program.row_lower) @ falling
         free = (harm == 0) & (program.cost <= 0) & (program.upper == 1) & (program.gate < 0)
         opened = (program.gate >= 0) & free[program.gate]
-        program = with_ones(program, np.unique(program.gate[opened]))
-        program = replace(program, gate=np.where(opened, -1, program.gate))
+        rest = replace(program, gate=np.where(opened, -1, program.gate))
+        program = with_ones(rest, np.unique(program.gate[opened]))
     live = (program.lower != 0) | (program.cost < 0)
     signed = (program.lower < 0).astype(float)
     while True:
