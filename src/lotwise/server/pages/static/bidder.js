@@ -200,7 +200,7 @@ attempt(find("#loading"), async () => {
   if (find("#editor")) {
     new Editor(listing, await call("GET", `${api}/bids`));
     wireTabs();
-    find("#submit").disabled = false;
+    for (const button of document.querySelectorAll("[role=tab], #copy-last, #submit")) button.disabled = false;
   } else {
     const table = lotTable(listing, find("#search"));
     find("#panel-lots").append(table.element);
