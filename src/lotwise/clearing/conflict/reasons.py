@@ -20,7 +20,7 @@ from lotwise.market.results.conflict import Conflict, Repeat
 from lotwise.solver import Program, Solution
 
 # The figures only illustrate a clash that is already proven, so they are not worth a long wait.
-_SECONDS = 3.0
+_SECONDS = 6.0
 _FEW = 3
 
 
@@ -62,6 +62,11 @@ def describe(
     return replace(conflict, reason=" ".join(filter(None, sentences)))
 
 
+def _repeats(where: list[str], most: int) -> str:
+    """Repeats hold commas of their own."""
+    return "; ".join(where[:most]) + f"; and {len(where) - most:,} more" * (len(where) > most)
+
+
 def _units(quantity: float) -> str:
     return f"{figure(quantity)} unit{'s' * (quantity != 1)}"
 
@@ -69,7 +74,7 @@ def _units(quantity: float) -> str:
 def _headline(conflict: Conflict) -> str:
     def with_repeats(rule: str) -> str:
         where = [repeat.where for repeat in conflict.repeats if repeat.rule == rule]
-        return f"'{rule}'" + (f" (for {listing(where, 5)})" if where else "")
+        return f"'{rule}'" + (f" (for {_repeats(where, 3)})" if where else "")
 
     count = len(conflict.rules)
     rules = f"the rule{'s' * (count > 1)} {listing(map(with_repeats, conflict.rules), 5)}"

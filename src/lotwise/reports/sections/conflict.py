@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from lotwise.market.award import Award
-from lotwise.market.faults import listing
 from lotwise.market.market import Market
 from lotwise.market.results.conflict import Conflict
 from lotwise.reports.content import Cell, Column, Section, Table
@@ -16,7 +15,12 @@ def section(market: Market, award: Award) -> Section | None:
     if conflict is None:
         return None
     rows: list[list[Cell]] = [
-        ["Rule", name, listing(each.where for each in conflict.repeats if each.rule == name), None]
+        [
+            "Rule",
+            name,
+            "; ".join(each.where for each in conflict.repeats if each.rule == name),
+            None,
+        ]
         for name in conflict.rules
     ]
     quantity = market.lots.quantity
