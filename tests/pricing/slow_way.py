@@ -96,7 +96,14 @@ class Polytope:
         return Polytope(np.vstack([self.rows, rows]), np.append(self.limits, limits), self.bounds)
 
     def most(self, term):
-        found = linprog(-np.asarray(term, float), self.rows, self.limits + 1e-9, bounds=self.bounds)
+        # Presolve takes some of these thin sets for empty.
+        found = linprog(
+            -np.asarray(term, float),
+            self.rows,
+            self.limits,
+            bounds=self.bounds,
+            options={"presolve": False},
+        )
         return -found.fun if found.status == 0 else -np.inf
 
     def least(self, goals, offsets, floor=-np.inf):
@@ -110,7 +117,7 @@ class Polytope:
                 np.append(region.limits, offsets[left]),
                 [*region.bounds, (floor, None)],
             ).most(np.append(np.zeros(rows.shape[1]), -1))
-            region = region.within(goals[left], offsets[left] + level)
+            region = region.within(goals[left], offsets[left] + level + 1e-9)
             if level <= floor + 1e-7:
                 break
             left = [at for at in left if -region.most(-goals[at]) - offsets[at] < level - 1e-6]
