@@ -41,7 +41,10 @@ def generated(seed, terms="plain", **size):
 TERMS = ["plain", "winners", "shares", "fixed", "miles", "divisible", "packages"]
 
 
-@pytest.mark.parametrize("terms", TERMS)
+@pytest.mark.parametrize(
+    "terms",
+    [pytest.param(t, marks=[pytest.mark.slow] * (t in ("miles", "packages"))) for t in TERMS],
+)
 def test_cores_give_the_optimum_of_the_whole_program(terms):
     market = generated(1, terms, lots=40, bidders=4, locations=26, volume=2)
     assert build(market).program.columns > search.SMALL
@@ -59,6 +62,17 @@ def test_the_first_order_bound_holds_over_all_moves(terms, monkeypatch):
     relaxed = LinearProgram(build(market).program, solver="ipm").solve().objective
     assert relaxed * (1 - 1e-3) <= award.bound <= relaxed + 0.01
     assert award.gap < 0.01
+
+
+@pytest.mark.slow
+def test_trades_between_carriers_improve_on_rounding(monkeypatch):
+    monkeypatch.setattr(search, "_LARGE", 1_000)
+    market = generated(6, "miles", lots=80, bidders=5)
+    rounded = lotwise.solve(market, method="heuristic")
+    monkeypatch.setattr(
+        search, "solve_exactly", lambda run, *_: run.control.stop("time_limit") or run.check()
+    )
+    assert lotwise.solve(market).total < rounded.total
 
 
 @pytest.mark.slow

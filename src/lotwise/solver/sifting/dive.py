@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from lotwise.solver.sifting.duality import apart
 from lotwise.solver.sifting.first_order import FirstOrder
 
 _STEPS = 60
-_FREE_STEPS = 14
+_FREE_STEPS = 12
 # The first-order method leaves this much noise on a value that is really whole.
 _NOISE = 0.15
 
@@ -27,12 +28,18 @@ def fixed(program: Program, gate: Ints, columns: Ints, values: Floats) -> Progra
 
 def settle(relaxation: FirstOrder, program: Program, gate: Ints, binary: Ints) -> Program:
     """Fix binaries of large effect, such as gates and packages, the least doubtful first."""
-    while len(binary := binary[program.lower[binary] < program.upper[binary]]):
+    for step in itertools.count():
+        binary = binary[program.lower[binary] < program.upper[binary]]
+        if not len(binary):
+            break
         value = relaxation.x[binary]
         doubt = np.minimum(value, 1 - value)
         doubtful = np.flatnonzero(doubt > 0.02)
         order = doubtful[np.argsort(doubt[doubtful], kind="stable")]
         chosen = order[: max(len(order) // 5, 1)] if len(order) else np.arange(len(binary))
+        if step >= _FREE_STEPS and len(order) > 10:
+            # Each rounding has been starting others, so go faster and keep what is won.
+            chosen = np.append(order[: len(order) // 2], np.flatnonzero(value >= 0.98))
         program = fixed(program, gate, binary[chosen], value[chosen].round())
         for _ in range(2):
             relaxation.advance(program, 150, 6)

@@ -13,7 +13,9 @@ from lotwise.solver.mip import LEAN, finish_with_highs
 from lotwise.solver.program import Flags, Floats, Ints, Program
 from lotwise.solver.sifting import dive
 from lotwise.solver.sifting.duality import restrict
+from lotwise.solver.sifting.exchange import exchange
 from lotwise.solver.sifting.first_order import FirstOrder
+from lotwise.solver.sifting.master import plain_rows
 from lotwise.solver.sifting.side import Side
 
 # How many typical entries of room a long inequality gets, in each try at rounding.
@@ -27,10 +29,10 @@ class Large:
         self, run: Run, program: Program, implied: Flags, complete: Callable[[Floats], Floats]
     ) -> None:
         self.run, self.program, self.complete = run, program, complete
-        self.rounded = program.integer & ~implied
+        self.rounded, self.divisible = program.integer & ~implied, ~program.integer & ~implied
         self.gate = np.full(program.columns, -1) if run.program.gate is None else run.program.gate
         # An equation that only defines a sum takes up any rounding.
-        sums = program.matrix[:, np.flatnonzero(~program.integer & ~implied)]
+        sums = program.matrix[:, np.flatnonzero(self.divisible)]
         self.equations = program.row_lower == program.row_upper
         self.equations[sums.indices[sums.data < 0]] = False
         self.relaxation = FirstOrder(run, program, run.program.rows)
@@ -51,6 +53,26 @@ class Large:
         if polish and not run.closed:
             run.raise_bound(self._relax(program, 2e-6, 25))
         return relaxation.working_set(program, 3)
+
+    def improve(self, group: Ints) -> None:
+        likely = self.rounded.copy()
+        likely[self.relaxation.working_set(self.program, 8)] = True
+        exchange(self.run, self.program, group, likely, self.complete)
+
+    def _fitted(self, x: Floats) -> Floats:
+        """Round, and scale what need not be whole so that it meets its equations exactly."""
+        program = self.program
+        x = np.where(self.rounded, x.round(), np.where(np.abs(x) < 1e-3, 0.0, x))
+        loose = np.flatnonzero(self.divisible & (x > 0))
+        entries = program.matrix[:, loose].tocoo()
+        inside = (plain_rows(program) & (program.row_lower > 0))[entries.row]
+        row, column = entries.row[inside], loose[entries.col[inside]]
+        have = np.bincount(row, entries.data[inside] * x[column], program.rows)[row]
+        activity = (program.matrix @ x)[row]
+        x[column] *= (
+            1 + (activity.clip(program.row_lower[row], program.row_upper[row]) - activity) / have
+        )
+        return x
 
     def _stages(self) -> tuple[Ints, Ints]:
         """The gates, and the other binaries that move more than one unit of some equation."""
@@ -87,7 +109,7 @@ class Large:
             if tight is not program:
                 self._relax(tight, 3e-5, 8)
             x = dive.dive(relaxation, tight, self.rounded, self.equations)
-            candidate = self.complete(np.where(self.rounded, x.round(), x))
+            candidate = self.complete(self._fitted(x))
             if run.program.admits(candidate):
                 run.offer(candidate, feasible=True)
                 return
@@ -112,7 +134,9 @@ class Large:
             self.run, replace(part.program, integer=self.rounded[part.columns]), lambda x: None
         )
         side.options = replace(side.options, gap=max(side.options.gap, 2e-4))
-        finish_with_highs(side, nodes=20, **LEAN)
+        finish_with_highs(
+            side, nodes=20, **LEAN, **({} if side.program.integer.any() else {"solver": "ipm"})
+        )
         if side.x is None:
             return False
         found = part.lift(side.x)

@@ -39,7 +39,8 @@ class Sifting:
     """A strategy. `complete` sets the `implied` columns from the others' whole values.
 
     Those columns are `whole` if some optimum has them whole, even where the program lets them not
-    be. Without `prove` the search ends at its first good solution.
+    be. Without `prove` the search ends at its first good solution. `group` numbers the blocks
+    that can trade with each other, with -1 for a column in none.
     """
 
     implied: Flags
@@ -47,6 +48,7 @@ class Sifting:
     complete: Callable[[Floats], Floats] = lambda x: x
     prove: bool = True
     small: int = SMALL
+    group: Ints | None = None
 
     def __call__(self, run: Run) -> Solution:
         program = run.program.explicit()
@@ -79,7 +81,11 @@ class Sifting:
     def _dive(self, run: Run, program: Program, polish: bool) -> Ints:
         from lotwise.solver.sifting.large import Large
 
-        return Large(run, program, self.implied, self.complete).search(polish)
+        large = Large(run, program, self.implied, self.complete)
+        columns = large.search(polish)
+        if self.prove and self.group is not None:
+            large.improve(self.group)
+        return columns
 
 
 class _Cores:

@@ -54,7 +54,10 @@ class CarrierSolver:
 
     def _sifting(self, program: Program, prove: bool) -> Sifting:
         implied = marked(self.moves, program.columns)
-        return Sifting(implied, self.blocks[0].router.whole, self._complete, prove)
+        group = np.full(program.columns, -1)
+        for number, block in enumerate(self.blocks):
+            group[block.circuit.columns] = number
+        return Sifting(implied, self.blocks[0].router.whole, self._complete, prove, group=group)
 
     def _complete(self, x: Floats) -> Floats:
         """Moves for these loads, as if tours could be of any length."""
