@@ -11,7 +11,6 @@ from lotwise.cli.output import show_written, summary
 
 
 def command(
-    reading: shared.Reading,
     inputs: shared.Inputs,
     bidder: Annotated[str, typer.Option(metavar="NAME", help="Whom to advise.")],
     as_json: shared.Json = False,

@@ -15,7 +15,6 @@ _FILES = ("simulation.json", "simulation.xlsx", "report.html")
 
 
 def command(
-    reading: shared.Reading,
     inputs: shared.Inputs,
     auctions: Annotated[
         list[str] | None,
