@@ -34,7 +34,7 @@ class Wording:
     def money(self, amount: float) -> str:
         """An amount for a sentence, with its currency and without cents that are zero."""
         whole = round(amount, self.decimals) % 1 == 0
-        return self.in_currency(fixed(amount, 0 if whole else self.decimals))
+        return self.in_currency(fixed(amount, 0 if whole else self.places([amount], "money")))
 
     def in_currency(self, number: str) -> str:
         if sign := self.sign:
@@ -55,12 +55,14 @@ class Wording:
 
     def places(self, cells: Iterable[Cell], kind: Kind) -> int:
         """The decimals of a column, the same all the way down."""
-        if kind in ("money", "count", "percent"):
+        if kind in ("count", "percent") or (kind == "money" and self.decimals <= 2):
             return self.decimals if kind == "money" else 0
         numbers = np.array([cell for cell in cells if isinstance(cell, Real)], np.float64)
         numbers = numbers[np.isfinite(numbers) & (numbers != 0)]
         if not len(numbers):
-            return 2 * (kind == "price")
+            return 2 * (kind != "quantity")
+        if kind == "money":  # 27.500 would read as thousands in much of the world
+            return max(2, decimals(numbers.round(self.decimals), self.decimals))
         # Enough for four digits of the smallest, which keeps an average price from running on.
         telling = min(3 - math.floor(math.log10(np.abs(numbers).min())), 6)
         if kind == "price":
