@@ -180,9 +180,9 @@ REFUSED = {
     "Carrier,Lane,Qty,Rate,Total\nAcme,1,4,,500": "a total with no unit price",
     "Carrier,Lane,Rate,Rate Type\nAcme,1,5,flat\nBeta,1,5,per cwt": "'per cwt' is a basis",
     "Carrier,Lane,Rate per cwt\nAcme,1,5": "the column 'price' is missing",
-    "Lane,Dwell,Acme,Beta\n1,2,900,950\n2,3,700,720": "column 'Dwell': this column holds numbers",
+    "Lane,Turns,Acme,Beta\n1,2,900,950\n2,3,700,720": "column 'Turns': this column holds numbers",
     "Lane,Price,Acme,Beta\n1,910,900,950\n2,710,700,720": "or in a column for each bidder",
-    "Lane,A,B,Cheapest\n1,5,6,5\n2,7,6,6\n3,5,8,5\n4,9,8,8": "repeats the lowest",
+    "Lane,A,B,Pick\n1,5,6,5\n2,7,6,6\n3,5,8,5\n4,9,8,8": "repeats the lowest",
     "Lane,Acme (USD),Beta (EUR)\n1,5,6": "several currencies",
     "Carrier: Acme\nLane,Standard,Express\n1,5,6": "marked as 'Acme'",
     "Lane,Van Rate,Reefer Rate\n1,5,6": "missing",
@@ -205,7 +205,7 @@ WARNED = {
     "Carrier,Lane,Rate\nAcme,1,5\nBeta,1,No Bid": "'No Bid' is read as no bid on row 3",
     "Carrier,Lane,Rate\nAcme,1,5\nAcme,2,": "Nobody bid on 2",
     "Lane,Acme,Beta\n1,5,6\n2,,": "Nobody bid on 2",
-    "Supplier,Item,Price,Menge\nA,1,5,200": "each lot is one unit. If one of 'Menge' does",
+    "Supplier,Item,Price,Antal\nA,1,5,200": "each lot is one unit. If one of 'Antal' does",
     "Lane,Loads,A,B\n1,2,4,5\n2,,1,7": "a blank quantity is read as 1 on row 3",
     "Lane,Volume,Acme\n1,3,5": "No bids were found",
     "Carrier,Package,Lane,Rate\nA,P1,x,5\nA,P1,y,6": "does not tie bids together",
@@ -300,7 +300,7 @@ def test_columns_can_be_named_joined_and_added(kit):
 
 
 def test_the_bidders_columns_can_be_named(kit):
-    market = kit.read("Lane,Dwell,Acme,Beta\n1,2,900,950", columns={"bidder": "Acme+Beta"})
+    market = kit.read("Lane,Turns,Acme,Beta\n1,2,900,950", columns={"bidder": "Acme+Beta"})
     assert list(market.bidders.names) == ["Acme", "Beta"]
 
 

@@ -12,6 +12,7 @@ from lotwise.files.inputs import SUFFIXES, PathLike, Upload, folder_entries, loa
 from lotwise.files.json_form import json_tables
 from lotwise.files.layouts.layout import Harvest, Options, Unrecognised
 from lotwise.files.layouts.vocabulary import is_header, table_named
+from lotwise.files.senders import Delivery, limit_trust
 from lotwise.files.sheets.delimited import delimited_grid
 from lotwise.files.sheets.workbooks import is_workbook, open_workbook
 from lotwise.files.spreadsheets import Spreadsheet
@@ -29,7 +30,8 @@ def gather(
 ) -> list[Fault]:
     """Read all that can be read, and give the faults of the files that cannot."""
     faults: list[Fault] = []
-    for given in inputs:
+    deliveries = []
+    for position, given in enumerate(inputs):
         folder = Path(given) if not isinstance(given, Upload) and os.path.isdir(given) else None
         try:
             files = _tables_in(folder, harvest) if folder else [given]
@@ -42,13 +44,19 @@ def gather(
                     continue
                 seen.add(os.path.realpath(each))
             try:
-                read_file(load(each, options.limits), options, harvest)
+                file, start = load(each, options.limits), len(harvest.tables)
+                read_file(file, options, harvest)
+                tables = list(filter(len, harvest.tables[start:]))
+                # Only a file of one table is accounted for by its name.
+                named = table_named(file.stem)[1] and len({table.name for table in tables}) == 1
+                deliveries.append(Delivery(file.name, tables, not position and not folder, named))
             except InputError as error:
                 prose = folder and str(each).lower().endswith(".txt")
                 if prose and isinstance(error, Unrecognised) and not error.near:
                     harvest.notes.append(f"{each}: passed over, as it holds no table")
                 else:
                     faults += error.faults
+    limit_trust(deliveries, harvest)
     return faults
 
 

@@ -10,21 +10,23 @@ from lotwise.files.currencies import currency_in, may_agree
 from lotwise.files.gather import FORMATS, gather, read_file
 from lotwise.files.inputs import PathLike, Upload, flatten, folder_entries, load
 from lotwise.files.json_form import parse_json
+from lotwise.files.lanes import name_lanes
 from lotwise.files.layouts.fields import find_headers
 from lotwise.files.layouts.layout import Harvest, Options
 from lotwise.files.limits import Limits
+from lotwise.files.senders import bidders_in
 from lotwise.files.sheet_choice import unknown_sheet
 from lotwise.files.text import decode
 from lotwise.market.award import Award
 from lotwise.market.build import build_market
-from lotwise.market.cells import as_text, parse_table, word
+from lotwise.market.cells import parse_table, word
 from lotwise.market.faults import Fault, InputError, Place, listing, suggestion
 from lotwise.market.findings import Findings
 from lotwise.market.lots import lots_from_bids
 from lotwise.market.market import Market
 from lotwise.market.names import Names, key
 from lotwise.market.schema import TABLES
-from lotwise.market.table import Table, Texts, concatenate
+from lotwise.market.table import Table, concatenate
 
 Input = PathLike | Upload
 _RULES = ("rules", "adjustments")
@@ -135,6 +137,7 @@ def _unused_options(options: Options, harvest: Harvest) -> list[Fault]:
 
 
 def _market(harvest: Harvest, options: Options) -> Market:
+    name_lanes(harvest)
     tables = list(harvest.tables)
     if harvest.listed and not any(table.name == "lots" and len(table) for table in tables):
         tables.append(_listed_lots(harvest))
@@ -162,9 +165,7 @@ def _silent_bidders(harvest: Harvest) -> list[str]:
     """Those that a sheet names and no table does, because they gave no price."""
     if not harvest.bidders:
         return []
-    columns = [c for t in harvest.tables for name, c in t.columns.items() if word(name) == "bidder"]
-    cells = (each.values if isinstance(each, Texts) else each for each in columns)
-    named = Names({as_text(name) for each in cells for name in each})
+    named = bidders_in(harvest.tables)
     return [name for name in Names(harvest.bidders) if name not in named]
 
 

@@ -12,7 +12,7 @@ from lotwise.files.layouts.heading import top_rows
 from lotwise.files.layouts.layout import PRICES, Layout, Options, Unrecognised
 from lotwise.files.layouts.recognise import recognise
 from lotwise.files.layouts.side_by_side import rough_number
-from lotwise.files.layouts.vocabulary import table_named
+from lotwise.files.layouts.vocabulary import EXTRA_CHARGE, spoken, table_named
 from lotwise.files.sheets.grid import Broken, Grid
 from lotwise.files.sheets.workbooks import Sheet
 from lotwise.market.faults import Fault, InputError, Place, listing, suggestion
@@ -104,7 +104,9 @@ class SheetChoice:
             doubts = [each for each in self._failures if not isinstance(each, Unrecognised)]
             if doubts:
                 raise InputError([fault for error in doubts for fault in error.faults])
-            chosen = bids if bids or named else found[:1]
+            # A schedule of detention and fuel charges looks like bids, and its rows are no lots.
+            main = [e for e in bids if not EXTRA_CHARGE.search(spoken(e.grid.sheet or ""))]
+            chosen = (main or bids) if bids or named else found[:1]
         if len(chosen) > 1 and not self.only and any(each.kind != "single" for each in chosen):
             names = listing((repr(layout.grid.sheet) for layout in chosen), 12)
             message = (

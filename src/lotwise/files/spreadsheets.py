@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from lotwise.files.inputs import Upload
 from lotwise.files.layouts.extract import extract
@@ -10,13 +10,13 @@ from lotwise.files.layouts.heading import labelled_bidder, top_rows
 from lotwise.files.layouts.layout import Harvest, Layout, Options
 from lotwise.files.layouts.recognise import recognise
 from lotwise.files.layouts.vocabulary import spoken, table_named
+from lotwise.files.senders import public
 from lotwise.files.sheet_choice import SheetChoice, has_prices
 from lotwise.files.sheets.grid import Grid, shown_text
 from lotwise.files.sheets.workbooks import Sheet
 from lotwise.market.faults import Fault, InputError, Place, listing
 from lotwise.market.names import key
 from lotwise.market.schema import TABLES
-from lotwise.market.table import Table
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Spreadsheet:
             tiers = spoken(name).endswith("tiers")
             extract(layout, owners.get(layout.grid.sheet, ""), self.options, self.harvest, tiers)
             if of_buyer:
-                self.harvest.listed += map(_public, self.harvest.tables[start:])
+                self.harvest.listed += map(public, self.harvest.tables[start:])
                 del self.harvest.tables[start:]
 
     def _owners(
@@ -108,11 +108,6 @@ class Spreadsheet:
 
     def _warn(self, message: str, sheet: str | None) -> None:
         self.harvest.warnings.append(str(Fault(message, Place(self.file.name, sheet))))
-
-
-def _public(lots: Table) -> Table:
-    private = {column.name for column in TABLES["lots"].columns if column.private}
-    return replace(lots, columns={n: c for n, c in lots.columns.items() if n not in private})
 
 
 def _price_the_same_lots(singles: list[Layout]) -> bool:

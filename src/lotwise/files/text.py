@@ -17,7 +17,9 @@ _MARKS = (
 )
 _PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 949, 950)]
 # What Western text does not hold: long runs of accented letters, or signs inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][¹³£¥¿¯¾¼\ufffd][^\W\d]|[£¥¯][À-ÿ]|\ufffd|[ƒ‚ˆ]")
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{4}|[¡-ÿ]{6}|[^\W\d][¹³£¥¿¯¾¼\ufffd][^\W\d]|[£¥¯][À-ÿ]|\ufffd|[ƒ‚ˆ]"
+)
 _CYRILLIC_WORD = re.compile(r"[А-ЯЁЄІЇ]?[а-яёєії]*|[А-ЯЁЄІЇ]+")
 _SAVE = "Save it as CSV UTF-8, or name its encoding with --encoding."
 
@@ -74,7 +76,17 @@ def _code_page(sample: bytes) -> str:
 
     lines = b"\n".join(line for line in sample.splitlines()[:-1] if not line.isascii())
     best = from_bytes(lines or sample, cp_isolation=[*_PAGES, "gbk"]).best()
-    return best.encoding if best else "cp1252"
+    page = best.encoding if best else "cp1252"
+    return _korean_or_chinese(sample, page) if page in ("cp949", "gbk") else page
+
+
+def _korean_or_chinese(sample: bytes, guess: str) -> str:
+    """Read as Korean, a third of everyday Chinese comes out as Hanja, which Korean seldom uses."""
+    text = sample.decode("euc_kr", "replace")
+    hangul, hanja = (set(re.findall(each, text)) for each in ("[가-힣]", "[一-鿿\uf900-\ufaff]"))
+    if "\ufffd" in text[:-1]:
+        return "gbk" if "\ufffd" not in sample.decode("gb2312", "replace")[:-1] else guess
+    return "gbk" if 10 * len(hanja) > len(hangul) else "cp949" if len(hangul) > 5 else guess
 
 
 def _from_code_page(file: Upload) -> tuple[str, str]:

@@ -10,7 +10,7 @@ import numpy as np
 from lotwise.files.layouts.body import BELOW_TOTAL
 from lotwise.files.layouts.cleaning import Cleaner, is_broken
 from lotwise.files.layouts.layout import PRICES, Block, Harvest, Layout
-from lotwise.files.layouts.side_by_side import holds_prices, like_prices, rough_number
+from lotwise.files.layouts.side_by_side import holds_prices, like_prices, rough_number, sample
 from lotwise.files.layouts.vocabulary import ESTIMATE, EXTRA_CHARGE, OWN_FIGURE, meaning, spoken
 from lotwise.files.sheets.delimited import DELIMITERS
 from lotwise.files.sheets.grid import letters
@@ -111,6 +111,24 @@ def warn_of_bidders(cleaner: Cleaner, columns: Mapping[str, Any], excluded: set[
             message = (
                 f"{name!r} is read as a bidder, and can win. If it is a figure of your own, give "
                 f'--exclude "{name}".'
+            )
+            cleaner.warn(message, cleaner.place(None, at))
+    _warn_of_undercutting(cleaner, {n: at for n, at in bidders.items() if key(n) not in excluded})
+
+
+def _warn_of_undercutting(cleaner: Cleaner, bidders: Mapping[str, int]) -> None:
+    """A column of the buyer's own under an unknown header shows by taking every lot."""
+    layout = cleaner.layout
+    if not layout.blocks or len(bidders) < 2 or len(cleaner.rows) < 3:
+        return
+    prices = np.array([sample(layout.grid, layout.header_row, at) for at in bidders.values()])
+    prices = prices[:, (prices > 0).sum(axis=0) > 1]
+    for index, (name, at) in enumerate(bidders.items()):
+        others = np.fmin.reduce(np.delete(prices, index, axis=0))
+        if layout.headers[at] == name and len(others) > 2 and (prices[index] < 0.9 * others).all():
+            message = (
+                f"{name!r} is read as a bidder, and is well under all others on every lot. If it is "
+                f'none, give --exclude "{name}", or --column "quantity={name}" for volumes.'
             )
             cleaner.warn(message, cleaner.place(None, at))
 

@@ -11,13 +11,14 @@ import numpy as np
 from lotwise.files.layouts.heading import is_words, one_line
 from lotwise.files.layouts.layout import PRICES, Layout
 from lotwise.files.layouts.side_by_side import rough_number
-from lotwise.files.layouts.vocabulary import FOOTNOTE, is_total_label, mentions_total
+from lotwise.files.layouts.vocabulary import FOOTNOTE, is_total_label, may_sum_up, mentions_total
 from lotwise.files.sheets.grid import Broken, Cell, is_filled, shown_text
-from lotwise.market.arrays import Flags, Ints
+from lotwise.market.arrays import Flags, Floats, Ints
 from lotwise.market.faults import Fault, InputError
 from lotwise.market.schema import TABLES
 
 _UNIT = re.compile(r"[(\[].*[)\]]|[$€£]|[A-Z]{3}|\S*/\S+|per .*|units?|loads|each")
+_CLOSING_ROWS = 5
 BELOW_TOTAL = "below the total, with no quantity"
 
 
@@ -114,7 +115,11 @@ class _Body:
             labelled[: full.max(initial=0)] = False
             return found | self._adds_up(labelled | nameless | found, left, least=1)
         doubtful = labelled | nameless | self.any(bidders, _text(is_total_label), left)
+        doubtful |= self.any(lots, _text(may_sum_up), left & self._at_end(left))
         found |= self._adds_up(doubtful | found, left, least=2)
+        found |= self._is_spend(
+            left & ~found & self._at_end(left) & self.lacks_quantity, left & ~found
+        )
         # 'Total station' with a quantity and a unit price is a lot.
         odd = left & (~self.complete | self.lacks_quantity)
         if layout.table == "bids":
@@ -139,6 +144,26 @@ class _Body:
                 found[marks] |= (counts >= least) & (np.abs(values[marks] - sums) < 0.011)
         return found
 
+    @staticmethod
+    def _at_end(left: Flags) -> Flags:
+        last: Flags = np.cumsum(left[::-1])[::-1] <= _CLOSING_ROWS
+        return last
+
+    def _is_spend(self, where: Flags, left: Flags) -> Flags:
+        """Whether a row holds the prices above it times their quantities, whatever its label."""
+        found = np.zeros(len(self.rows), dtype=bool)
+        if not where.any():
+            return found
+
+        def numbers(at: int) -> Floats:
+            return self.layout.grid.columns[at].take(self.rows).map(rough_number, float)
+
+        quantity = np.where(left & ~where, numbers(self.layout.fields["quantity"][0]), 0.0)
+        for prices in map(numbers, self.prices):
+            terms = np.nan_to_num(prices * quantity)
+            found |= (np.cumsum(terms != 0) > 1) & (np.abs(prices - np.cumsum(terms)) < 0.011)
+        return found & where
+
     def remarks(self, left: Flags) -> Flags:
         layout = self.layout
         every = range(len(layout.headers))
@@ -153,6 +178,7 @@ class _Body:
         below = np.arange(len(left)) > (full[-1] if len(full) else len(left))
         apart = below & (np.cumsum(below & ~left) > 0)
         sentence = self.any(every, lambda cell: len(shown_text(cell).split()) > 3, wordy)
+        sentence |= self.any(every, lambda cell: len(shown_text(cell).split()) > 2, wordy & lone)
         found |= wordy & apart & (~self.complete | sentence)
         if layout.table in ("bids", "lots", "packages"):  # a second header row, of units
             first = wordy & (np.cumsum(left) == 1) & ~self.complete

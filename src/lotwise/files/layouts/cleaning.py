@@ -21,6 +21,7 @@ from lotwise.market.schema import NUMERIC, Column
 from lotwise.market.table import Texts
 
 _LISTED = 200
+_TYPED = re.compile(r"0$|[^0-9.-]")
 _BREAKS = re.compile(r"\s*[^\S ]\s*")
 _NOTHING = ("-", "--", "–", "—", "n/a")
 _NO_LIMIT = ("unlimited", "no limit", "any")
@@ -216,8 +217,8 @@ class Cleaner:
             return self._noted(min(self._marks_of_sheet))
         if self._marks_of_sheet or self.layout.grid.delimiter != ",":
             return ""
-        # Where commas part the cells the point is the decimal mark, but no program writes 1.250.
-        typed = next((text for text in open_ if "," in text or text.endswith("0")), None)
+        # Where commas part the cells the point is the decimal mark, but no program writes 1.250 or 1.255 €.
+        typed = next((text for text in open_ if _TYPED.search(text)), None)
         if typed is None:
             return "point"
         if "." in typed and any(
@@ -284,6 +285,8 @@ def _without_number(cell: Cell, column: Column, table: str) -> float | str:
         return np.nan
     if column.name.startswith("max") and text.lower() in _NO_LIMIT:
         return np.nan
+    if text[-1] in "*†‡" and read_amount(text.rstrip("*†‡ ")):
+        return "has a footnote mark, so it may come with a condition. Settle that, and remove the mark."
     other = ", or 'No Bid'" if table == "bids" and column.name in PRICES else ""
     return f"is not a finite number. Write a number such as 1250.50{other}."
 

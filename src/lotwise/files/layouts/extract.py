@@ -45,6 +45,7 @@ def extract(layout: Layout, bidder: str, options: Options, harvest: Harvest, tie
     cleaner = Cleaner(layout, rows, options, harvest)
     misreadings.refuse_unheaded_cells(cleaner)
     misreadings.refuse_split_numbers(cleaner)
+    misreadings.refuse_spilt_thousands(cleaner)
     columns, headers = _columns(cleaner, layout.fields)
     taken = set(columns)
     for at in layout.others:
@@ -84,6 +85,7 @@ def _add_bids(
 ) -> None:
     layout, lots = cleaner.layout, _as_texts(shared["lot"])
     misreadings.refuse_repeats(cleaner, shared, usable)
+    misreadings.warn_of_unlike_rows(cleaner, shared)
     excluded, whole = set(map(key, options.exclude)), layout.kind == "rows"
     for block in layout.blocks or [Block("", {})]:
         before = len(cleaner.faults), len(harvest.warnings), dict(harvest.currencies)

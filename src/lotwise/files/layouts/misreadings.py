@@ -11,6 +11,8 @@ import numpy as np
 from lotwise.files.layouts import account
 from lotwise.files.layouts.cleaning import Cleaner
 from lotwise.files.layouts.layout import PRICES
+from lotwise.files.layouts.side_by_side import rough_number
+from lotwise.files.layouts.vocabulary import meaning
 from lotwise.files.sheets.grid import letters, shown_text
 from lotwise.market.arrays import Flags
 from lotwise.market.faults import Fault
@@ -18,6 +20,7 @@ from lotwise.market.names import Names
 from lotwise.market.table import Texts
 
 _LISTED = 40
+_OF_THE_LOT = ("(unit)", "(description)", "(equipment)", "origin", "destination")
 
 
 def refuse_unheaded_cells(cleaner: Cleaner) -> None:
@@ -55,6 +58,53 @@ def refuse_split_numbers(cleaner: Cleaner) -> None:
             )
             why = "may be the start of a number that a comma has split: the row has too many cells."
             cleaner.refuse(at, longer & first & second, f"{why} Put quotes around the number.")
+
+
+def refuse_spilt_thousands(cleaner: Cleaner) -> None:
+    """In a row that stops short, the 250.00 of an unquoted 1,250.00 lands in a column of notes."""
+    layout = cleaner.layout
+    if layout.grid.delimiter != ",":
+        return
+    for at in layout.columns_of("price"):
+        if at + 1 not in layout.others:
+            continue
+        head, tail = (
+            _matching(cleaner, at, r"\D{0,4}[1-9][0-9]?"),
+            _matching(cleaner, at + 1, r"[0-9]{3}(\.[0-9]{2})?"),
+        )
+        rest = cleaner.strip(at + 1).take(np.flatnonzero(~(head & tail))).values
+        larger = _matching(cleaner, at, r"\D{0,4}[0-9]{3,}(\.[0-9]+)?")
+        if larger.any() and not any(rough_number(cell) > 0 for cell in rest):
+            why = "may be the start of a number that a comma has split, with its end in the next cell."
+            cleaner.refuse(
+                at,
+                head & tail & ~cleaner.spoilt.get(at, np.False_),
+                f"{why} Put quotes around the number.",
+            )
+
+
+def warn_of_unlike_rows(cleaner: Cleaner, columns: Mapping[str, Any]) -> None:
+    """Rows under one name compete as one lot, though one prices a case and another a piece."""
+    layout, lots = cleaner.layout, columns["lot"]
+    if layout.kind != "rows" or layout.plain:
+        return
+    lot, own = lots.map(Names(lots.values).find), layout.label(*layout.fields["lot"])
+    for at, header in enumerate(layout.headers):
+        if not header or meaning(header)[0] not in _OF_THE_LOT or at in layout.fields["lot"]:
+            continue
+        cells = cleaner.texts(at)
+        said = cells.map(Names(cells.values).find)
+        given = np.flatnonzero((said >= 0) & (lot >= 0))
+        _, first, inverse = np.unique(lot[given], return_index=True, return_inverse=True)
+        differs = np.flatnonzero(said[given] != said[given[first[inverse]]])
+        if len(differs):
+            one, other = given[first[inverse[differs[0]]]], given[differs[0]]
+            message = (
+                f"lot {lots[other]!r} has {cells[other][:40]!r} here and {cells[one][:40]!r} on row "
+                f"{cleaner.rows[one] + 1}, yet these prices are compared as like for like. If the "
+                f'rows are different lots, give --column "lot={own}+{header}".'
+            )
+            cleaner.warn(message, cleaner.place(int(other), at))
 
 
 def _matching(cleaner: Cleaner, at: int, pattern: str) -> Flags:

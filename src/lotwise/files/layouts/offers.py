@@ -41,6 +41,12 @@ def priced_rows(cleaner: Cleaner, fields: Fields, columns: dict[str, Texts | Flo
         if per_mile.any():
             columns["rate_per_mile"] = np.where(per_mile, numbers("price"), np.nan)
             columns["price"] = np.where(per_mile, np.nan, numbers("price"))
+    if "price" in fields and "rate_per_mile" in fields and not cleaner.layout.plain:
+        # Beside a flat rate, a rate per mile is usually worked out from it and rounded.
+        miles, rate = numbers("miles"), numbers("rate_per_mile")
+        derived = np.abs(numbers("price") - rate * miles) <= 0.005 * miles + 0.5
+        derived &= np.isnan(numbers("min_charge"))
+        columns["rate_per_mile"] = np.where(derived, np.nan, rate)
     if "(total)" in fields:
         open_ = (
             np.isnan(numbers("price")) & np.isnan(numbers("rate_per_mile")) & ~declined & ~spoilt

@@ -161,6 +161,12 @@ class _Attempt:
         prices = next((found[each] for each in (*PRICES, "(total)") if each in found), [])
         if "bidder" not in found:
             columns = [each[0] for each in prices]
+            # One bidder's pair may say 'Price' where the others say 'Unit Price'.
+            worded = having(headers, "price")
+            if "price" not in self.options.columns and 1 < len(worded) == len(
+                having(headers, "(total)")
+            ):
+                columns = list(worded)
             repeated = len({word(headers[at]) for at in columns}) < len(columns)
             if len(columns) > 1 and (repeated or (row and len(having(headers, "(total)")) > 1)):
                 chosen = self.options.columns

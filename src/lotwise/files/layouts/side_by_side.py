@@ -14,11 +14,14 @@ from lotwise.files.layouts.heading import one_line, top_rows
 from lotwise.files.layouts.layout import PRICES, Block, Fields
 from lotwise.files.layouts.vocabulary import (
     ESTIMATE,
+    FIRM,
+    NO_FIRM,
     PER_MILE,
     is_common,
     is_header,
     is_no_bid,
     meaning,
+    spoken,
 )
 from lotwise.files.sheets.grid import Broken, Cell, Grid, Shown, letters, shown_text
 from lotwise.market.arrays import Floats
@@ -38,6 +41,7 @@ _LABEL = re.compile(r"^(bidder|vendor|contractor|supplier|carrier)[ #0-9]*: (?=.
 _FIGURE = re.compile(r"\b(price|rate|cost|paid|spend|amount)\b", re.I)
 # Columns of prices for the same lots do not differ by this factor throughout.
 _UNLIKE = 8.0
+_APART = 3.0
 
 
 def rough_number(cell: Cell) -> float:
@@ -192,6 +196,8 @@ def blocks_by_column(
 ) -> list[Block]:
     """A block for each column of prices whose header can be a bidder's name."""
     named = [at for at in free if may_be_bidder(headers[at]) or ESTIMATE.search(headers[at])]
+    firms = {at for at in named if FIRM.search(spoken(headers[at]))}
+    named = [at for at in named if at in firms or not NO_FIRM.search(spoken(headers[at]))]
     found = [at for at in named if holds_prices(grid, row, at)]
     # Between two bidders stands a bidder, whatever it has typed.
     found = [
@@ -202,7 +208,7 @@ def blocks_by_column(
         and (at in named or (headers.count(headers[at]) == 1 and like_prices(grid, row, at, found)))
     ]
     # Beside bare names, a 'Spot Rate' or 'Should Cost' is the buyer's own figure.
-    bare = [at for at in found if not _FIGURE.search(headers[at])]
+    bare = [at for at in found if at in firms or not _FIGURE.search(headers[at])]
     found = bare if len(bare) > 1 else found
     found += [at for at in free if key(headers[at]) in map(key, exclude)]
     return price_blocks(grid, row, headers, sorted(set(found)))
@@ -257,6 +263,13 @@ def _doubt(own: Floats, others: Floats, middle: Floats) -> str:
     own, others, ratios = own[given], others[:, given], (own / middle)[given]
     if len(own) > 1 and ((ratios < 1 / _UNLIKE).all() or (ratios > _UNLIKE).all()):
         return f"holds numbers near {figure(float(np.median(own)))}, unlike the prices beside it"
+    # Bids on one lot lie close together, as a volume or a weight does only by chance.
+    shared = (~np.isnan(others)).sum(axis=0) > 1
+    if shared.sum() > 3:
+        low, high = np.nanmin(others[:, shared], axis=0), np.nanmax(others[:, shared], axis=0)
+        apart = (own[shared] * _APART < low) | (own[shared] > high * _APART)
+        if (apart & (high < 1.5 * low)).mean() > 0.6:
+            return "is far from the prices beside it in most rows"
     # Equal to one other column throughout, it may as well be a second bidder at a list price.
     lowest = len(own) > 3 and given.all() and (own == np.fmin.reduce(others)).all()
     if lowest and not (own == others).all(axis=1).any():

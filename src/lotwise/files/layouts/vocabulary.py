@@ -8,17 +8,24 @@ from functools import lru_cache
 from lotwise.files.currencies import CURRENCY
 from lotwise.market.schema import TABLES
 
-_WHO = "(carrier|supplier|vendor|bidder|contractor|offeror|proposer|tenderer|haulier|provider)"
+_WHO = (
+    "(carrier|supplier|vendor|bidder|contractor|offeror|proposer|tenderer|haulier|provider"
+    "|lieferant|anbieter|bieter|spediteur|fournisseur|transporteur|proveedor|transportista|leverancier)"
+)
 _WHAT = "(lot|lane|item|route|bid item|pay item|line item|product|part|material|article)"
 _ID = "(id|no|nr|num|number|code|ref|reference|key)"
 _MONEY = "(price|rate|cost|bid|quote|offer)"
 _OFFERED = f"(your|new|net|flat|bid|quoted|offered|proposed|all in|line ?haul|freight|lane|{_WHO})"
 _TODAY = "(current|today s|existing|historic|historical|incumbent|baseline|previous|last year s?)"
-_UNITS = "(quantity|quantities|qty|quan|volume|vol|loads|truckloads|shipments|demand|usage|eau)"
+_UNITS = (
+    "(quantity|quantities|qty|quan|volume|vol|loads|truckloads|shipments|demand|usage|eau"
+    "|menge|anzahl|quantit[eé]|cantidad|aantal)"
+)
 _ABOUT = (
     "(est|estimated|approx|approximate|expected|forecast|forecasted|projected|total|bid|plan|planned"
     "|required|requested|order|item|lane|load|annual|yearly|monthly|weekly|(no|number)( of)?)"
 )
+_PAST = "(historic|historical|avg|average|(fy|cy) ?[0-9]{2,4}|20[0-9]{2})"
 _EACH = "(per )?(unit|load|truckload|truck|shipment|trip|each|ea)"
 _FROM, _TO = "(origin|orig|from|ship from|pick ?up)", "(destination|dest|to|ship to|delivery)"
 _PART = "(name|location|city|town|city state|city st|state|st|province|zip ?[35]?|zip code|postal code|postcode|country)"  # noqa: E501
@@ -37,11 +44,13 @@ _HEADERS = {
         f"((bid|pay|line) )?item {_ID}",
         "lane|route|(lot|lane|route) name",
         f"((bid|pay|line) )?item|sku|(sku|product|part|material|article) {_ID}",
-        "item name|(product|part|material|article)( name)?",
+        "item name|(product|part|material|article)( name)?|artikel(nummer| nr)?|artículo",
     ),
     "price": (
-        f"({_OFFERED} )*unit (bid )?{_MONEY}( {_MONEY})?|({_OFFERED} )*{_MONEY} {_EACH}|per unit",
-        f"({_OFFERED} )*(price|rate|quote)( quoted| offered| bid)?|line ?haul( charge)?|all in",
+        f"({_OFFERED} )*unit (bid )?{_MONEY}( {_MONEY})?|({_OFFERED} )*{_MONEY} {_EACH}|per unit"
+        "|(einzel|einheits|stück)preis|prix unitaire|precio unitario",
+        f"({_OFFERED} )*(price|rate|quote)( quoted| offered| bid)?|line ?haul( charge)?|all in"
+        "|preis|prix|precio|prijs",
         f"({_OFFERED} )*(cost|offer)|{_OFFERED} bid",
     ),
     "rate_per_mile": (
@@ -56,6 +65,7 @@ _HEADERS = {
     "quantity": (
         f"({_ABOUT} )*{_UNITS}( {_ABOUT}| per (year|yr|month|week|wk)| annually| count)*",
         f"({_ABOUT} )+units|units (required|needed|per (year|month|week))|(load|shipment) count",
+        f"(({_ABOUT}|{_PAST}) )*({_UNITS}|moves|trips|forecast)( {_ABOUT}| {_PAST})*",
     ),
     "miles": (
         "((lane|total|loaded|est|estimated|one way) )?(miles|mileage)|distance (in )?(miles|mi)",
@@ -120,6 +130,7 @@ _COMMON = frozenset(
     stop stops sub subtotal sum supplier surcharge target tax temp temperature terms the tier time to tons
     total totals transit type unit units unnamed value variance vat vendor volume vs week weekly weeks
     weight width winner winning year zip zone
+    cheapest dwell tolls tonnes
     20ft 40ft 40hc 53ft container dry flatbed ftl intermodal ltl reefer solo team truckload van""".split()  # noqa: SIM905
 )
 _CHARGES = ("total", "base", "net", "current", "average", "avg", "target", "bid")
@@ -140,6 +151,14 @@ OWN_FIGURE = re.compile(
     r"\b(target|benchmark|baseline|current|incumbent|average|avg|median|lowest|low bid|previous"
     r"|last (year|paid)|historical|index|savings|total$)\b",
     re.I,
+)
+# In a header beside bidders' names: a measure of the lot, a period, or the buyer's own figure.
+NO_FIRM = re.compile(
+    r"\b(weight|tonnes|lbs|days|hours|pallets|benchmark|baseline|historical|forecast|shipments"
+    r"|(fy|cy) ?[0-9]{2,4})\b|^budget(ed)?( [0-9]+)?$"
+)
+FIRM = re.compile(
+    r" (inc|llc|ltd|corp|gmbh|logistics|trucking|transport|transportation|express|construction)$"
 )
 EXTRA_CHARGE = re.compile(
     r"\b(fuel|fsc|surcharges?|accessorials?|discount|tolls?|shipping|fees?)\b"
@@ -211,6 +230,11 @@ def is_common(text: str) -> bool:
 
 def mentions_total(text: str) -> bool:
     return bool(_SUMMARY.search(text[:200].casefold()))
+
+
+def may_sum_up(text: str) -> bool:
+    """Whether a text could label a total without saying so, as 'All lanes' can."""
+    return bool(re.search(r"^(all|overall|combined)\b|\b(spend|sum|overall)\b", spoken(text)))
 
 
 def is_total_label(text: str) -> bool:
