@@ -96,13 +96,17 @@ def test_a_minimum_spend_is_not_met_with_needless_miles(four_loads):
     assert 305 <= award.bidders[0].amount == lotwise.price_bundle(market, "C1", won).cost
 
 
-def test_padding_on_divisible_lanes_is_never_called_optimal(four_loads):
+@pytest.mark.parametrize(
+    ("limit", "status"), [({}, "infeasible"), ({"max_miles": 5000}, "no_solution")], ids=str
+)
+def test_a_spend_that_only_padding_reaches_is_never_awarded(four_loads, limit, status):
+    """On divisible lanes that can be proven only of a carrier without limits."""
     four_loads["lots"] = [lot | {"divisible": True} for lot in four_loads["lots"]]
-    honest = lotwise.price_bundle(
-        lotwise.Market.from_tables(four_loads), "C1", ["L1", "L2", "L3", "L4"]
-    )
-    four_loads["rules"] = [{"measure": "spend", "bidders": "C1", "min": honest.cost + 60}]
-    assert solve(four_loads, time_limit=5).status == "no_solution"
+    four_loads["carriers"][0] |= limit
+    market = lotwise.Market.from_tables(four_loads)
+    most = lotwise.price_bundle(market, "C1", ["L1", "L2", "L3", "L4"]).cost
+    four_loads["rules"] = [{"measure": "spend", "bidders": "C1", "min": most + 60}]
+    assert solve(four_loads).status == status
 
 
 def changed_tour(award, **changes):

@@ -56,6 +56,10 @@ class Carrier:
     def has_mile_limits(self) -> bool:
         return self.min_miles > 0 or self.max_miles < np.inf
 
+    @property
+    def unlimited(self) -> bool:
+        return not self.has_mile_limits and self.max_tour_miles == np.inf
+
     def load_costs(self, lanes: Lanes) -> Floats:
         return blank_as(self.load_exceptions, self.loaded_rate * lanes.miles)
 

@@ -77,8 +77,7 @@ class _Logbook:
                     f"{self.name} drives {shown(self.miles)} miles, but its {column}_miles is "
                     f"{shown(limit)}."
                 )
-        unlimited = not carrier.has_mile_limits and carrier.max_tour_miles == math.inf
-        if unlimited and self.moves and self._can_save():
+        if carrier.unlimited and self.moves and self._can_save():
             ledger.fault(f"The tours of {self.name} are not the cheapest for the loads it wins.")
 
     def _drive(self, tour: Tour) -> None:

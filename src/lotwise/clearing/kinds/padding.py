@@ -23,18 +23,22 @@ from lotwise.solver import Options, Program, Solution
 from lotwise.solver.run import Reason
 
 _DIVISIBLE = (
-    "A rule on spend could be met by padding a cost function. On divisible lots that cannot be "
-    "ruled out exactly, so the award may not be the best, or none may be found."
+    "A rule on spend could be met by padding a cost function. On these divisible lots that "
+    "cannot be ruled out, so the award may not be the best, or none may be found."
 )
 _DETOURS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The columns of one cost function, and the slots that it supplies."""
+    """The columns of one cost function, and the slots that it supplies.
+
+    They are `free` flows if nothing limits them but their balance with the supply.
+    """
 
     columns: Ints
     slots: Ints
+    free: bool = False
 
 
 def may_pay(market: Market) -> bool:
@@ -82,12 +86,28 @@ class _Guard:
 
         return [choice for choice in self.choices if excess(choice.columns) > 1e-6]
 
-    def cut(self, program: Program, choice: Choice, true: Floats) -> Program | None:
+    def cut(self, program: Program, choice: Choice, x: Floats, true: Floats) -> Program | None:
+        """The program without the padded solution `x`, if rows can say so."""
+        if self.draft.integer[self.draft.units[choice.slots].indices].all():
+            return self._cut_bundle(program, choice, true)
+        needless = choice.columns[x[choice.columns] > true[choice.columns] + 1e-5]
+        return self._cut_flows(program, needless) if choice.free and len(needless) else None
+
+    @staticmethod
+    def _cut_flows(program: Program, needless: Ints) -> Program:
+        """Say: one of these is zero. While all flow, the swap that saved now would save again."""
+        count, first = len(needless), program.columns
+        program = program.with_columns(np.zeros(count), 0.0, 1.0, True)
+        flowing, shape = first + np.arange(count), (count, program.columns)
+        each = partial(matrix_of, np.arange(count), shape=shape)
+        allowed = each(needless, 1.0) - each(flowing, program.upper[needless])
+        program = program.with_rows(allowed, -np.inf, 0.0)
+        return program.with_rows(matrix_of(0, flowing, 1.0, (1, shape[1])), -np.inf, count - 1)
+
+    def _cut_bundle(self, program: Program, choice: Choice, true: Floats) -> Program:
         """Say: the amount is the true one, or some slot has more or fewer units than now."""
         draft = self.draft
         units = draft.units[choice.slots]
-        if not draft.integer[units.indices].all():
-            return None
         now, most = evaluate(units, true).round(), draft.most(units)
         inner = np.flatnonzero((now > 0) & (now < most))
         count, first = len(inner), program.columns
@@ -139,10 +159,10 @@ class _Search:
             ):
                 return found
             self.bound = max(self.bound, math.inf if found.status == "infeasible" else found.bound)
-            padded = []
+            padded: list[Choice] = []
             if found.x is not None:
-                true = self.keep(found.x)
-                padded = self.guard.padded(found.x, true)
+                x, true = found.x, self.keep(found.x)
+                padded = self.guard.padded(x, true)
             if self.closed or (found.status == "solved" and not padded and self.best.x is not None):
                 return replace(self.result("proof"), status="solved")
             if padded and self.best.x is None and (found.status != "solved" or self.slow(cut)):
@@ -153,7 +173,7 @@ class _Search:
             if not padded and found.reason != "time_limit":
                 break
             for choice in padded:
-                cut = None if cut is None else self.guard.cut(cut, choice, true)
+                cut = None if cut is None else self.guard.cut(cut, choice, x, true)
         if cut is None:
             if self.best.x is None:
                 self.detour(true)

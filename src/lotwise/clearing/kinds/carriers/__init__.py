@@ -32,7 +32,8 @@ def encode(draft: Draft) -> None:
     draft.hooks.describe.append(partial(_describe, blocks))
     draft.hooks.solvers.append(partial(CarrierSolver, draft, blocks))
     if padding.may_pay(draft.market):
-        padding.forbid(draft, [padding.Choice(block.moves, block.slots) for block in blocks])
+        choices = [padding.Choice(b.moves, b.slots, b.router.carrier.unlimited) for b in blocks]
+        padding.forbid(draft, choices)
 
 
 def _describe(blocks: list[Block], award: Award, x: Floats) -> Award:
