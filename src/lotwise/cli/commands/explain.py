@@ -15,6 +15,7 @@ from lotwise.market.faults import InputError
 
 def command(
     inputs: shared.Inputs,
+    reading: shared.Reading,
     bidder: Annotated[
         str | None, typer.Option(metavar="NAME", help="The bidder to explain.")
     ] = None,
@@ -28,9 +29,6 @@ def command(
     as_json: shared.Json = False,
     time_limit: shared.TimeLimit = 60.0,
     threads: shared.Threads = None,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     scenario: shared.Scenario = None,
@@ -49,7 +47,7 @@ def command(
     if bidder is None and bid is None:
         raise InputError("name what to explain: --bidder NAME, --bid NAME, or both.")
     line = LiveLine()
-    market = shared.read_market(inputs, format, sheet, columns, exclude, rules, scenario)
+    market = reading.market(inputs, exclude, rules, scenario)
     market.require_bids()
     if bidder is not None:
         find_bidder(market, bidder)  # before the search, not after it

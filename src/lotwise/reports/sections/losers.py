@@ -30,9 +30,9 @@ def section(market: Market, award: Award) -> Section | None:
     if not award.losers:
         return None
     losers = sorted(award.losers, key=_distance)
-    nearest = [each for each in losers if _change(each) is not None][:_NEAREST]
+    nearest = [each for each in losers if _change(each)][:_NEAREST]
     chart = Bars(
-        "The bids that came nearest to winning",
+        "The change of price that the nearest losers needed",
         [f"{each.bidder}: {each.bid}" for each in nearest],
         [Series("Change of price needed", [abs(_change(each) or 0.0) for each in nearest])],
         "percent",
