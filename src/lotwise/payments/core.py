@@ -57,7 +57,7 @@ def core_premiums(
         ceiling = best + float(premiums.sum())
         if not premiums.any():
             break
-        found = unless_interrupted(blocking.solve(premiums, x, budget.rest(0.5)))
+        found = unless_interrupted(blocking.solve(premiums, x, budget.rest(0.8)))
         if on_done:
             on_done(len(coalitions) - len(known) + 1, len(coalitions) - len(known) + 2)
         excess = ceiling - found.bound  # no set's premiums exceed its worth by more
