@@ -3,6 +3,7 @@ import io
 import openpyxl
 import pytest
 
+import lotwise
 from lotwise.reports.content import Column, Document, Section, Table
 from lotwise.reports.render import sheets
 
@@ -65,3 +66,10 @@ def test_any_title_makes_a_sheet_and_a_long_table_goes_on(monkeypatch):
     document = Document("Test", "", "Sheets.", [Section("All", tables=tables)])
     book = openpyxl.load_workbook(io.BytesIO(sheets.to_workbook(document)))
     assert [row["n"] for sheet in book.worksheets[1:] for row in records(sheet)] == [1, 2, 3] * 4
+
+
+def test_a_row_with_a_long_name_is_tall_enough_for_it(tmp_path):
+    market = lotwise.Market.from_tables(bids=[{"bidder": "Long " * 24, "lot": "A", "price": 1}])
+    lotwise.write_reports(market, lotwise.solve(market), tmp_path)
+    sheet = openpyxl.load_workbook(tmp_path / "award.xlsx")["Awards by bidder"]
+    assert sheet.row_dimensions[2].height == 45

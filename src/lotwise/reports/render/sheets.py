@@ -92,6 +92,7 @@ def _put(sheet: Any, row: int, column: int, cell: str | float | None, style: Any
 def _write_table(sheet: Any, table: Table, styles: _Styles) -> None:
     count, last = len(table.rows), [table.total] if table.total else []
     samples = styles.wording.columns(table, [*table.rows[:: count // 500 + 1], *last])
+    lines: dict[int, int] = {}
     for at, column in enumerate(table.columns):
         longest = max(map(len, samples[at]), default=0)
         sheet.set_column(at, at, min(max(len(column.name) + 7, longest + 6, 11), 64))
@@ -110,9 +111,14 @@ def _write_table(sheet: Any, table: Table, styles: _Styles) -> None:
                 styles.put(sheet, row, at, cell, column.kind)
             else:
                 _put(sheet, row, at, cell, style)
+            if wrapped and isinstance(cell, str):
+                lines[row] = max(lines.get(row, 1), math.ceil(len(cell) / 54))
         if table.total:
             # The empty row keeps the total out of sorts and filters.
             styles.put(sheet, count + 2, at, table.total[at], column.kind, bold=True, top=1)
+    for row, needed in lines.items():  # not every program fits a row to its wrapped text
+        if needed > 1:
+            sheet.set_row(row, min(15 * needed, 409))
     sheet.set_row(0, 24)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, count, len(table.columns) - 1)
