@@ -16,7 +16,6 @@ TERMS = {
     "rules": [["measure", "bidders", "min"], ["lots", "Acme", 1]],
     "adjustments": [["percent", "bidders"], [-90, "Acme"]],
     "settings": [["setting", "value"], ["direction", "sell"]],
-    "lots": [["lot", "reserve"], ["L3", 1]],
 }
 
 
@@ -26,6 +25,16 @@ def test_one_bidders_workbook_cannot_set_the_buyers_terms(kit, table, name):
     sent = Upload(name, kit.xlsx({"bids": OWN_BIDS, table: TERMS[table]}))
     with pytest.raises(lotwise.InputError, match=f"{name}, sheet '{table}'.*file cannot set"):
         lotwise.read(LOTS, sent, BETA)
+
+
+def test_nor_can_it_set_reserves(kit):
+    sent = Upload(
+        "Acme.xlsx", kit.xlsx({"bids": OWN_BIDS, "lots": [["lot", "reserve"], ["L1", 1]]})
+    )
+    with pytest.raises(lotwise.InputError, match="cannot set reserve"):
+        lotwise.read(BETA, sent)
+    award = lotwise.solve(lotwise.read(LOTS, sent, BETA))
+    assert award.total == 900 + 1050 and "cannot set reserve; not read" in award.warnings[0]
 
 
 def test_nor_can_its_json():

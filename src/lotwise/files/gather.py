@@ -12,6 +12,7 @@ from lotwise.files.inputs import SUFFIXES, PathLike, Upload, folder_entries, loa
 from lotwise.files.json_form import json_tables
 from lotwise.files.layouts.layout import Harvest, Options, Unrecognised
 from lotwise.files.layouts.vocabulary import is_header, table_named
+from lotwise.files.roles import doubt_roles
 from lotwise.files.senders import Delivery, limit_trust
 from lotwise.files.sheets.delimited import delimited_grid
 from lotwise.files.sheets.workbooks import is_workbook, open_workbook
@@ -49,7 +50,9 @@ def gather(
                 tables = list(filter(len, harvest.tables[start:]))
                 # Only a file of one table is accounted for by its name.
                 named = table_named(file.stem)[1] and len({table.name for table in tables}) == 1
-                deliveries.append(Delivery(file.name, tables, not position and not folder, named))
+                deliveries.append(
+                    Delivery(file.name, file.stem, tables, not position and not folder, named)
+                )
             except InputError as error:
                 prose = folder and str(each).lower().endswith(".txt")
                 if prose and isinstance(error, Unrecognised) and not error.near:
@@ -57,6 +60,7 @@ def gather(
                 else:
                     faults += error.faults
     limit_trust(deliveries, harvest)
+    doubt_roles(deliveries, harvest)
     return faults
 
 
@@ -66,6 +70,8 @@ def _tables_in(folder: Path, harvest: Harvest) -> list[PathLike | Upload]:
     rest = [each for each in entries if each not in files and each.suffix.lower() != ".md"]
     if not files:
         message = "the market is empty: this folder has no CSV, workbook or JSON file."
+        if inner := [each.name for each in entries if each.is_dir()]:
+            message += f" Folders inside it ({listing(inner)}) are read only if given as inputs."
         raise InputError(Fault(message, Place(str(folder))))
     if rest:
         names = listing(each.name + "/" * each.is_dir() for each in rest)

@@ -139,8 +139,10 @@ def _unused_options(options: Options, harvest: Harvest) -> list[Fault]:
 def _market(harvest: Harvest, options: Options) -> Market:
     name_lanes(harvest)
     tables = list(harvest.tables)
-    if harvest.listed and not any(table.name == "lots" and len(table) for table in tables):
-        tables.append(_listed_lots(harvest))
+    if not any(table.name == "lots" and len(table) for table in tables):
+        harvest.warnings += harvest.if_no_lots
+        if harvest.listed:
+            tables.append(_listed_lots(harvest))
     if silent := _silent_bidders(harvest):  # listed, so that rules and `exclude` may name them
         tables.append(Table("bidders", {"bidder": silent}))
         harvest.warnings.append(f"No prices came from {listing(map(repr, silent))}.")

@@ -21,6 +21,7 @@ class Delivery:
     """The filled tables of one file. It `leads` if it is the first input, and so the user's own."""
 
     file: str
+    stem: str
     tables: list[Table]
     leads: bool
     named_for_table: bool
@@ -53,9 +54,10 @@ def limit_trust(deliveries: list[Delivery], harvest: Harvest) -> None:
     bidding = [each for each in deliveries if each.offers and not each.named_for_table]
     if not bidding or sum(bool(each.offers) for each in deliveries) < 2:
         return
+    listed = any(t.name == "lots" for each in deliveries if not each.offers for t in each.terms)
     for each in bidding:
         if each.terms and len(each.bidders) == 1 and not each.leads:
-            _deny_terms(each, harvest)
+            _deny_terms(each, listed, harvest)
         elif each.terms:
             names = listing(dict.fromkeys(table.name for table in each.terms))
             harvest.warnings.append(
@@ -67,14 +69,18 @@ def limit_trust(deliveries: list[Delivery], harvest: Harvest) -> None:
     _tell_of_rivals(bidding, harvest)
 
 
-def _deny_terms(delivery: Delivery, harvest: Harvest) -> None:
+def _deny_terms(delivery: Delivery, listed: bool, harvest: Harvest) -> None:
     """Its list of lots is a copy of the buyer's. Dropping a rule unasked could be as wrong as obeying."""
     for table in delivery.terms:
-        if table.name == "lots" and not _private_columns([table]):
+        private = _private_columns([table]) if table.name == "lots" else []
+        if table.name == "lots" and (listed or not private):
+            if private:
+                message = f"a bidder's file cannot set {listing(private)}; not read."
+                harvest.warnings.append(str(Fault(message, table.place())))
             harvest.tables.remove(table)
             harvest.listed.append(public(table))
             continue
-        what = listing(_private_columns([table])) if table.name == "lots" else table.name
+        what = listing(private) if private else table.name
         message = (
             f"this file holds the bids of {delivery.bidders[0]!r} alone, and a bidder's file cannot "
             f"set {what}. Remove that; or, if the file is yours, give it as the first input."

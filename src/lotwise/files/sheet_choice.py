@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +14,7 @@ from lotwise.files.layouts.layout import PRICES, Layout, Options, Unrecognised
 from lotwise.files.layouts.recognise import recognise
 from lotwise.files.layouts.side_by_side import rough_number
 from lotwise.files.layouts.vocabulary import EXTRA_CHARGE, spoken, table_named
-from lotwise.files.sheets.grid import Broken, Grid
+from lotwise.files.sheets.grid import Broken, Grid, shown_text
 from lotwise.files.sheets.workbooks import Sheet
 from lotwise.market.faults import Fault, InputError, Place, listing, suggestion
 from lotwise.market.names import key
@@ -53,8 +54,36 @@ class SheetChoice:
         rest = [] if asked else [sheet for sheet in visible if sheet not in named]
         found = self._read_rest(rest, alone=len(visible) == 1)
         chosen = self._among(found, layouts)
-        self._tell_of_failures([*layouts, *chosen])
-        return [*layouts, *chosen]
+        layouts += chosen
+        self._tell_of_failures(layouts)
+        if asked:
+            found = self._beside_asked([s for s in visible if s not in named], layouts)
+            layouts += [each for each in found if _loosely_named(each) and each.table != "lots"]
+        return [*layouts, *self._missing_lots(layouts, found)]
+
+    def _beside_asked(self, sheets: list[Sheet], layouts: list[Layout]) -> list[Layout]:
+        """Choosing the sheet of bids does not put away the lots and rules on the others."""
+        found = []
+        for sheet in sheets:
+            if _has_quantities(layouts) and not table_named(sheet.name)[0]:
+                continue
+            with suppress(InputError):
+                found.append(recognise(sheet.read(), sheet.name, self.options))
+        return [each for each in found if not TABLES[each.table].by_bidder]
+
+    def _missing_lots(self, layouts: list[Layout], found: list[Layout]) -> list[Layout]:
+        """A sheet under any name that gives the quantities which the bids lack."""
+        bids = [each for each in layouts if each.table == "bids"]
+        if _has_quantities(layouts):
+            return []
+        lists = [each for each in found if each.table == "lots" and "quantity" in each.fields]
+        bid_on = {lot for each in bids for lot in lots_of(each)} if lists else set()
+        lists = [each for each in lists if bid_on & lots_of(each)]
+        if len(lists) > 1:
+            names = listing(repr(each.grid.sheet) for each in lists)
+            message = f"{names} could each give the lots' quantities. Name one of them 'lots'."
+            raise InputError(Fault(message, Place(self.file.name)))
+        return lists
 
     def _is_named(self, sheet: Sheet, bids_chosen: bool) -> bool:
         table, own_name = table_named(sheet.name)
@@ -130,6 +159,22 @@ class SheetChoice:
             raise (*near, *self._failures, empty)[0]
         for fault in (failure.faults[0] for failure in near):
             self.warn(f"not read: {fault.message}", fault.place.sheet)
+
+
+def _has_quantities(layouts: list[Layout]) -> bool:
+    return any(each.table == "lots" or each.columns_of("quantity") for each in layouts)
+
+
+def _loosely_named(layout: Layout) -> bool:
+    return table_named(layout.grid.sheet or "")[0] == layout.table
+
+
+def lots_of(layout: Layout) -> set[tuple[str, ...]]:
+    """The lots on a sheet's first rows, enough to tell whether two sheets are about the same."""
+    grid, columns = layout.grid, layout.fields["lot"]
+    rows = range(layout.header_row + 1, min(grid.height, 10_000))
+    lots = {tuple(key(shown_text(grid.columns[at][row])) for at in columns) for row in rows}
+    return {lot for lot in lots if any(lot) and "total" not in "".join(lot)}
 
 
 def unknown_sheet(name: str, known: list[str], file: str | None) -> InputError:

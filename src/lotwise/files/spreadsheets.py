@@ -11,11 +11,10 @@ from lotwise.files.layouts.layout import Harvest, Layout, Options
 from lotwise.files.layouts.recognise import recognise
 from lotwise.files.layouts.vocabulary import spoken, table_named
 from lotwise.files.senders import public
-from lotwise.files.sheet_choice import SheetChoice, has_prices
-from lotwise.files.sheets.grid import Grid, shown_text
+from lotwise.files.sheet_choice import SheetChoice, has_prices, lots_of
+from lotwise.files.sheets.grid import Grid
 from lotwise.files.sheets.workbooks import Sheet
 from lotwise.market.faults import Fault, InputError, Place, listing
-from lotwise.market.names import key
 from lotwise.market.schema import TABLES
 
 
@@ -104,6 +103,12 @@ class Spreadsheet:
             raise InputError(Fault(message, singles[0].grid.place(singles[0].header_row)))
         if "" in labels.values() and not given and not self.options.bidder:
             self._warn(f"the bidder's name is not filled in, so it is called {fallback!r}.", None)
+        unnamed = [repr(sheet) for sheet in labels if not table_named(sheet or "")[0]]
+        if len(unnamed) > 1 and not given and not self.options.bidder:
+            fix = "If each is another bidder's, write 'Bidder:' and the name above its table."
+            self._warn(
+                f"sheets {listing(unnamed)} are all read as bids of {fallback!r}. {fix}", None
+            )
         return {sheet: label or fallback for sheet, label in labels.items()}
 
     def _warn(self, message: str, sheet: str | None) -> None:
@@ -115,10 +120,7 @@ def _price_the_same_lots(singles: list[Layout]) -> bool:
     for layout in singles:
         if layout.table != "bids" or table_named(layout.grid.sheet or "")[0] or len(singles) < 2:
             continue
-        grid, columns = layout.grid, layout.fields["lot"]
-        rows = range(layout.header_row + 1, min(grid.height, 10_000))
-        lots = {tuple(key(shown_text(grid.columns[at][row])) for at in columns) for row in rows}
-        lots = {lot for lot in lots if any(lot) and "total" not in "".join(lot)}
+        lots = lots_of(layout)
         if lots & seen:
             return True
         seen |= lots

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lotwise.files.layouts.body import BELOW_TOTAL
+from lotwise.files.layouts.body import BELOW_TOTAL, SIDE_CHARGES
 from lotwise.files.layouts.cleaning import Cleaner, is_broken
 from lotwise.files.layouts.layout import PRICES, Block, Harvest, Layout
 from lotwise.files.layouts.side_by_side import holds_prices, like_prices, rough_number, sample
@@ -17,7 +17,7 @@ from lotwise.files.sheets.grid import letters
 from lotwise.market.arrays import Ints
 from lotwise.market.cells import word
 from lotwise.market.faults import Fault, listing
-from lotwise.market.names import key
+from lotwise.market.names import Names, key
 
 _ALTERNATIVES = {
     "group": "at most one bid of a bidder wins in each group",
@@ -79,8 +79,8 @@ def describe(
         each = [f"{row_list(where)} ({reason})" for reason, where in passed.items()]
         lines.append(f"passed over: {'; '.join(each)}")
     harvest.notes += [f"{grid.place()}: {'; '.join(facts)}", *(f"  {line}" for line in lines)]
-    if BELOW_TOTAL in passed:
-        message = f"not read as lots, being {BELOW_TOTAL}: {row_list(passed[BELOW_TOTAL])}."
+    for reason in filter(passed.__contains__, (BELOW_TOTAL, SIDE_CHARGES)):
+        message = f"not read as lots, being {reason}: {row_list(passed[reason])}."
         harvest.warnings.append(str(Fault(message, grid.place())))
     hidden = rows[np.isin(rows, grid.hidden_rows)]
     unseen = [row_list(hidden)] if len(hidden) else []
@@ -141,9 +141,13 @@ def warn_of_quantities(cleaner: Cleaner, columns: Mapping[str, Any], harvest: Ha
     if "quantity" in columns:
         at = layout.fields["quantity"][0]
         blank = np.isnan(columns["quantity"]) & ~cleaner.spoilt.get(at, np.False_)
-        if blank.any() and not blank.all() and (layout.blocks or layout.table == "lots"):
+        if blank.any() and not blank.all():  # one row of a lot may give it for all
+            lots = columns["lot"].map(Names(columns["lot"].values).find)
+            blank &= ~np.isin(lots, lots[~blank])
+        if blank.any() and not blank.all():
             message = f"a blank quantity is read as 1 on {row_list(cleaner.rows[blank])}."
-            cleaner.warn(message, cleaner.place(None, at))
+            said = harvest.warnings if layout.table == "lots" else harvest.if_no_lots
+            said.append(str(Fault(message, cleaner.place(None, at))))
         return
     numeric = [
         repr(layout.label(at))

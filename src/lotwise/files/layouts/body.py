@@ -11,7 +11,13 @@ import numpy as np
 from lotwise.files.layouts.heading import is_words, one_line
 from lotwise.files.layouts.layout import PRICES, Layout
 from lotwise.files.layouts.side_by_side import rough_number
-from lotwise.files.layouts.vocabulary import FOOTNOTE, is_total_label, may_sum_up, mentions_total
+from lotwise.files.layouts.vocabulary import (
+    EXTRA_CHARGE,
+    FOOTNOTE,
+    is_total_label,
+    may_sum_up,
+    mentions_total,
+)
 from lotwise.files.sheets.grid import Broken, Cell, is_filled, shown_text
 from lotwise.market.arrays import Flags, Floats, Ints
 from lotwise.market.faults import Fault, InputError
@@ -19,6 +25,7 @@ from lotwise.market.schema import TABLES
 
 _UNIT = re.compile(r"[(\[].*[)\]]|[$€£]|[A-Z]{3}|\S*/\S+|per .*|units?|loads|each")
 _CLOSING_ROWS = 5
+SIDE_CHARGES = "under a heading of extra charges, with no quantity"
 BELOW_TOTAL = "below the total, with no quantity"
 
 
@@ -32,6 +39,7 @@ def split_rows(layout: Layout) -> tuple[Ints, dict[str, Ints]]:
         ("a total", body.totals),
         ("a heading or note", body.remarks),
         (BELOW_TOTAL, lambda left: body.afterthoughts(left, passed.get("a total"))),
+        (SIDE_CHARGES, lambda left: body.side_charges(passed.get("a heading or note"), left)),
     ):
         found = test(left) & left
         left &= ~found
@@ -205,6 +213,19 @@ class _Body:
         records = self.rows[left & ~self.lacks_quantity]
         closing = totals[totals > records.max(initial=0)]
         below: Flags = self.rows > closing.min(initial=self.layout.grid.height)
+        return self.lacks_quantity & below
+
+    def side_charges(self, headings: Ints | None, left: Flags) -> Flags:
+        """Detention and the like are priced under the lanes, and are not bought."""
+        if headings is None or self.layout.table != "bids":
+            return np.zeros(len(left), dtype=bool)
+        last = self.rows[left & ~self.lacks_quantity].max(initial=0)
+        starts = self.any(
+            range(len(self.layout.headers)),
+            _text(lambda text: EXTRA_CHARGE.search(text.lower())),
+            np.isin(self.rows, headings[headings > last]),
+        )
+        below: Flags = np.cumsum(starts) > 0
         return self.lacks_quantity & below
 
 

@@ -47,6 +47,8 @@ class Harvest:
     bidders: dict[str, None] = field(default_factory=dict)
     # Warnings that hold only if no table turns out to give the lots' quantities.
     if_no_quantities: list[str] = field(default_factory=list)
+    # Warnings that hold only if the lots have no table of their own.
+    if_no_lots: list[str] = field(default_factory=list)
     headers: dict[str, None] = field(default_factory=dict)
     mapped: set[str] = field(default_factory=set)
     sheets: dict[str, None] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -86,6 +87,9 @@ class _Attempt:
         try:
             return self._bids()
         except Unrecognised:
+            rated = re.search("(?i)rate|price|loaded|empty", " ".join(self.headers))
+            if named == "carriers" and not rated and not self._absent("bidders"):
+                return self._records("bidders")  # a list of firms, and no cost functions
             if named and named != "bids" and (own_name or self._fits(named)):
                 return self._records(named)
             if named != "bids" and self._is_list_of_lots(found):
@@ -185,12 +189,21 @@ class _Attempt:
                 raise self._lacking([n for n in _USUAL if n not in fields], fields)
         if "lot" not in fields:
             raise self._lacking(["lot"], fields)
+        if "bidder" in fields and self._left_blank(fields["bidder"]):
+            del fields["bidder"]
+            return replace(self._laid_out("bids", fields), kind="single")
         if "bidder" in fields:
             return self._laid_out("bids", fields)
         self._refuse_further_bidders(fields)
         if self._near_miss("bidder", self._free(fields)):
             raise self._lacking(["bidder"], fields)
         return replace(self._laid_out("bids", fields), kind="single")
+
+    def _left_blank(self, columns: tuple[int, ...]) -> bool:
+        """On a form that all bidders got, one may not bother to write its name on each row."""
+        if self.row + 1 >= self.grid.height or word(self.headers[columns[0]]) == "bidder":
+            return False
+        return not any(self.grid.columns[at].codes[self.row + 1 :].any() for at in columns)
 
     def _refuse_further_bidders(self, fields: Fields) -> None:
         prices = [fields[name][0] for name in (*PRICES, "(total)") if name in fields]
