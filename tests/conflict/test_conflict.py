@@ -145,6 +145,12 @@ def test_a_carriers_own_limit_is_named():
     assert "X cannot supply more within its own limits" in conflict.reason
 
 
+def test_a_lane_too_long_for_any_tour_is_told_so(examples):
+    tables = lotwise.read(examples / "four-loads-cost-functions.json").to_tables()
+    tables["carriers"] = [each | {"max_tour_miles": 210} for each in tables["carriers"]]
+    assert "For 3 carriers, the lane fits in no tour" in conflict_of(**tables).reason
+
+
 def test_conflicts_among_cost_functions_are_minimal():
     def found(tables, rules, lots):
         tables = tables | {"rules": [rule for rule in tables["rules"] if rule["rule"] in rules]}

@@ -52,6 +52,16 @@ def test_an_indispensable_winner_is_named_with_the_lots_that_need_a_reserve():
     assert paid(lotwise.solve(market, payments="vcg")) == {"Cheap": 8, "Only": 14}
 
 
+def test_reserves_on_the_named_lots_give_the_winner_a_payment(examples):
+    market = lotwise.read(examples / "price-functions.json")
+    for absence in lotwise.solve(market, payments="vcg").payments.without:
+        tables = market.to_tables()
+        for lot in tables["lots"]:
+            lot.update({"reserve": 500} if lot["lot"] in absence.lots else {})
+        award = lotwise.solve(lotwise.Market.from_tables(tables), payments="vcg")
+        assert paid(award)[absence.bidders[0]] is not None
+
+
 def test_a_winner_that_a_rule_needs_is_named_with_the_rule():
     rule = {"rule": "keep Dear", "measure": "lots", "bidders": "Dear", "min": 1}
     award = lotwise.solve(lotwise.Market.from_tables(bids=BIDS[1:], rules=[rule]), payments="vcg")

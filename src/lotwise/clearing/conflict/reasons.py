@@ -15,6 +15,7 @@ from lotwise.clearing.model import Model
 from lotwise.clearing.moves import supply_by_lot
 from lotwise.clearing.variants import solve_variant, without_needless
 from lotwise.market.arrays import Floats
+from lotwise.market.carriers import BID_NAME as TOURS
 from lotwise.market.faults import figure, listing
 from lotwise.market.results.conflict import Conflict, Repeat
 from lotwise.solver import Program, Solution
@@ -119,11 +120,17 @@ def _terms(model: Model, found: list[Demand]) -> list[str]:
 
 def _unusable_bids(model: Model, lot: int) -> str:
     slots = np.flatnonzero(model.draft.slot_lot == lot)
-    unusable = int((model.draft.most(model.units[slots]) == 0).sum())
-    if not unusable:
-        return ""
-    whole = "" if model.market.lots.split[lot] else ", and the lot may not be split"
-    return f" Of its bids, {unusable:,} cannot be used: their quantities do not fit{whole}."
+    slots = slots[model.draft.most(model.units[slots]) == 0]
+    further = slots[slots >= len(model.market.bids.lines)].tolist()
+    carriers = sum(model.bid_name(slot) == TOURS for slot in further)
+    said = ""
+    if len(slots) > carriers:
+        whole = "" if model.market.lots.split[lot] else ", and the lot may not be split"
+        said += f" Of its bids, {len(slots) - carriers:,} cannot be used: their quantities do not fit{whole}."
+    if carriers:
+        who = "1 carrier" if carriers == 1 else f"{carriers:,} carriers"
+        said += f" For {who}, the lane fits in no tour within max_tour_miles or max_miles."
+    return said
 
 
 def _other_short_lots(demands: Demands, offered: Floats, lot: int) -> str:
