@@ -27,8 +27,8 @@ def by_tree(program, work):
     """The tree alone, from no basis and no prices, in jobs of this much work."""
     run = Run(program, Options(threads=1))
     grid = Grid(run)
-    lanes = [Lane(program, grid, 0) for _ in range(2)]
     root = priced(program, np.zeros(program.rows), program.lower)
+    lanes = [Lane(root, grid, 0) for _ in range(2)]
     tree = pool.Tree(run, grid, root, lanes.__getitem__)
     bounds = []
     while not run.closed:

@@ -33,7 +33,7 @@ class Crew:
     def follow(self, root: Root) -> None:
         """Start the tree again from a better relaxation."""
         self.root, seed = root, self._run.options.seed % 2**63
-        self._lanes = cache(lambda lane: Lane(root.program, self._grid, seed))
+        self._lanes = cache(lambda lane: Lane(root, self._grid, seed))
         self._tree = Tree(self._run, self._grid, root, self._lanes)
         # Long enough that setting up a node's basis or a core is a small part of it.
         setup = root.size**3 + 100 * root.program.matrix.nnz
@@ -75,7 +75,9 @@ class Crew:
         for number in itertools.count():
             if spent >= work:
                 return
-            patience = SECOND / 4 if tree.in_sight else 1.5 * SECOND
+            # The more entries, the less the tree gets done, and the more there is to be found.
+            hunt = 1.5 * SECOND + 10_000 * self.root.program.matrix.nnz
+            patience = SECOND / 4 if tree.in_sight else hunt
             owed += max(LANES * patience / (patience + 2 * idle) - 0.2 * tree.in_sight, 0.15)
             jobs, before = [], run.objective
             for lane in range(LANES):
@@ -98,7 +100,7 @@ class Crew:
     def scout(self, own: Run) -> None:
         """It shares nothing with the lanes, which must not depend on how far it got."""
         root, seed = self.root, self._run.options.seed % 2**63
-        lane = cache(partial(Lane, root.program, self._grid, seed))
+        lane = cache(partial(Lane, root, self._grid, seed))
         improver = Improver(self._run, self._grid, root, lane, LANES)
         while not own.stopped:
             improver.adopt(self._run.latest()[1])

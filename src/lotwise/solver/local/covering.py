@@ -35,8 +35,8 @@ class _Cover(NamedTuple):
     moved: Ints
 
 
-def core_size(program: Program, rng: np.random.Generator) -> int:
-    return int(min(program.rows, 2000) * 2 ** rng.uniform(0.5, 3.3)) + 50
+def core_size(program: Program, basic: int, rng: np.random.Generator) -> int:
+    return int(min(basic, 0.8 * program.rows, 1500) * rng.uniform(6, 12)) + 50
 
 
 def search(

@@ -123,14 +123,18 @@ class Improver:
             scores[self._ruled_out(lower)] = np.inf
         scores[held] = -np.inf
         upper = lower.copy()
-        core = promising(program, scores, search.core_size(program, rng) + int(fixed[held].sum()))
+        core = promising(
+            program,
+            scores,
+            search.core_size(program, self._root.size, rng) + int(fixed[held].sum()),
+        )
         core = core[~fixed[core] & (scores[core] < np.inf)]
         upper[core] = 1.0
         reduction, rows = restrict_with_rows(program, lower, upper)
         smaller = reduction.program
         if not (smaller.rows and smaller.columns):
             return
-        afresh = not lower.any() and rng.random() < 0.4
+        afresh = not lower.any() and rng.random() < (0.4 if self._turns < 8 else 0.65)
         start = (reduction.project(x) > 0) & (not afresh)
         guide = Guide(self._root.duals[rows], self._root.reduced[upper > lower])
         found = search.search(smaller, guide, start, work, rng)

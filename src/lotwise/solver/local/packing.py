@@ -24,7 +24,7 @@ _TENURE = 12
 _KICK_EVERY = 50
 
 
-def core_size(program: Program, rng: np.random.Generator) -> int:
+def core_size(program: Program, basic: int, rng: np.random.Generator) -> int:
     return int(min(rng.uniform(0.55, 1.05) * program.columns, rng.uniform(1200, 2200)))
 
 
@@ -35,7 +35,8 @@ def search(
     judged = worth + rng.uniform(0.35, 0.7) * (program.cost - guide.reduced)
     # No column has more rivals in a solution than rows, so sums stay clear of the bar.
     unit = 2.0**27 / (np.diff(matrix.indptr).max() + 1) / max(np.abs(judged).max(), 1e-300)
-    best, moves = start.copy(), int(2 ** rng.uniform(7, 10.5))
+    winners = min(program.rows * count / matrix.nnz, WINNERS)
+    best, moves = start.copy(), 30 + int(winners * 2 ** rng.uniform(-0.5, 3.5))
     _search(
         worth, (judged * unit).astype(np.int32), _rivals(program),
         matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64),

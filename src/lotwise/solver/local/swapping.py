@@ -38,7 +38,7 @@ class _State(NamedTuple):
     swapped: Singles
 
 
-def core_size(program: Program, rng: np.random.Generator) -> int:
+def core_size(program: Program, basic: int, rng: np.random.Generator) -> int:
     """Mostly small, for quick moves. Now and then large, since prices can mislead."""
     return int(rng.integers(80, 240) * (rng.choice([4, 16]) if rng.random() < 0.15 else 1))
 

@@ -78,7 +78,7 @@ def _try(
         lp.lower[column] = target = np.ceil(value)
     else:
         lp.upper[column] = target = np.floor(value)
-    status = optimise(lp, cutoff, _TRIAL_PIVOTS)
+    status = optimise(lp, cutoff, _TRIAL_PIVOTS, 1 << 62)
     gain = max((cutoff if status == INFEASIBLE else lp.value[OBJECTIVE]) - before, 0.0)
     if status != INFEASIBLE:
         learn(history, column, way, gain / abs(target - value))

@@ -43,6 +43,7 @@ BEST, CUTOFF, OFFSET, MARGIN, RELATIVE_MARGIN = range(5)
 PARK_FROM, PARK_TO = 5, 6
 # Floats for waiting branches. The store has room for one more relaxation beyond these.
 STORE = 1 << 23
+_LEAST_FOR_NODE, _LEAST_FOR_TRIALS = 30_000_000, 2_000_000
 
 
 class Dive(NamedTuple):
@@ -73,7 +74,7 @@ def explore(
         return
     depth, top, column, way, distance, parent = 0, 0, -1, UP, 1.0, -np.inf
     while True:
-        bound = _solve_node(lp, dive)
+        bound = _solve_node(lp, dive, max(limit, lp.tally[WORK] + max(work // 2, _LEAST_FOR_NODE)))
         if column >= 0 and bound < np.inf and distance > WHOLE:
             learn(dive.history, column, way, max(bound - parent, 0.0) / distance)
         bound = max(bound, parent)
@@ -83,7 +84,7 @@ def explore(
         elif halt or (column >= 0 and dive.value[PARK_FROM] < bound < dive.value[PARK_TO]):
             _park(lp, dive, bound)
         else:
-            column, value = _branch(lp, dive, top, max(work // 6, 2_000_000))
+            column, value = _branch(lp, dive, top, max(work // 6, _LEAST_FOR_TRIALS))
             if column >= 0:
                 if top + saved_size(lp) <= STORE:
                     frame = dive.waiting[depth]
@@ -159,7 +160,7 @@ def _record(dive: Dive, column: int, way: int, bound: float) -> None:
 
 
 @inner_kernel
-def _solve_node(lp: Relaxation, dive: Dive) -> float:
+def _solve_node(lp: Relaxation, dive: Dive, limit: int) -> float:
     """The node's proven bound. Keeps a whole solution, and fixes what reduced costs allow."""
     dive.tally[NODES] += 1
     bound, retries, stop_early = -np.inf, 0, True
@@ -170,7 +171,8 @@ def _solve_node(lp: Relaxation, dive: Dive) -> float:
             install(lp, dive.spare[:size], dive.spare[size : 2 * size])
         refresh(lp)
         pivots = lp.tally[PIVOTS]
-        status = optimise(lp, dive.value[CUTOFF] if stop_early else np.inf, 1000 + 4 * size)
+        cutoff = dive.value[CUTOFF] if stop_early else np.inf
+        status = optimise(lp, cutoff, 1000 + 4 * size, limit)
         if status == INFEASIBLE:
             break
         if status == OPTIMAL:
@@ -184,7 +186,7 @@ def _solve_node(lp: Relaxation, dive: Dive) -> float:
         fixed = fix_by_reduced_cost(lp, dive.value[CUTOFF] - latest)
         stop_early = stop_early and status != CUT_OFF
         retries += status != OPTIMAL
-        if not fixed and (status == OPTIMAL or retries > 8):
+        if not fixed and (status == OPTIMAL or retries > 8 or lp.tally[WORK] > limit):
             return bound
     return np.inf
 

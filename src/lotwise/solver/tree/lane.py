@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotwise.solver.program import Flags, Floats, Program
+from lotwise.solver.root.relaxation import Root
 from lotwise.solver.structure import Grid
 from lotwise.solver.tree import dive
 from lotwise.solver.tree.dive import Dive, Node
@@ -42,13 +43,17 @@ def new_history(program: Program) -> Floats:
 
 
 class Lane:
-    def __init__(self, program: Program, grid: Grid, seed: int) -> None:
+    def __init__(self, root: Root, grid: Grid, seed: int) -> None:
+        program = root.program
         self._grid, self._offset = grid, program.offset
         costs = np.abs(program.cost[program.cost != 0])
         self._scale = scale = 2.0 ** round(math.log2(np.median(costs))) if len(costs) else 1.0
         # Equal costs stall the simplex method. The tilt is far too small to hide a step.
-        tilt = np.random.default_rng(seed).random(program.columns) * 1e-5 * grid.step
-        self._lp = relaxation(program, scale, tilt if len(costs) else tilt + 1e-5)
+        tilt = np.random.default_rng(seed).random(program.columns) * 1e-5
+        tilt *= grid.step if len(costs) else 1.0
+        if root.basis is not None:  # it is to stay optimal
+            tilt *= np.where(root.x > 0, -1.0, 1.0) * ~root.basis[: program.columns]
+        self._lp = relaxation(program, scale, tilt)
         size, decisions = len(self._lp.basic), int(program.upper.sum()) + 1
         self._dive = Dive(
             best=np.zeros(program.columns),

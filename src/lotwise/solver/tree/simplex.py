@@ -111,15 +111,18 @@ def refresh(lp: Relaxation) -> None:
 
 
 @inner_kernel
-def optimise(lp: Relaxation, cutoff: float, pivots: int) -> int:
-    """Pivot until optimal, above `cutoff` by its own reckoning, or provably infeasible."""
+def optimise(lp: Relaxation, cutoff: float, pivots: int, limit: int) -> int:
+    """Pivot until optimal, above `cutoff` by its own reckoning, or provably infeasible.
+
+    It is left unfinished after so many `pivots`, or once the work has passed `limit`.
+    """
     for _ in range(pivots):
         if lp.value[OBJECTIVE] > cutoff:
             return CUT_OFF
         leaving = _most_infeasible(lp)
         if leaving < 0:
             return OPTIMAL
-        if lp.tally[SIZE] >= LARGEST_BASIS:
+        if lp.tally[SIZE] >= LARGEST_BASIS or lp.tally[WORK] > limit:
             return UNFINISHED
         rising = lp.x[leaving] < lp.lower[leaving]
         sign = 1.0 if rising else -1.0
