@@ -160,17 +160,17 @@ def test_cost_step(costs, step):
     assert cost_step(np.array(costs, dtype=float)) == pytest.approx(step, abs=0)
 
 
-def check_in_short_steps(kind, seed, monkeypatch):
+@pytest.fixture
+def short_steps(monkeypatch):
     """With tiny budgets a small program passes through every step, cuts and parking included."""
-    for module, name in [
-        (plan, "SECOND"),
-        (crew, "SECOND"),
-        (pool, "SECOND"),
-        (pool, "_DEPTH_FIRST"),
-    ]:
-        monkeypatch.setattr(module, name, 200_000)
+    for module in (plan, crew, pool):
+        monkeypatch.setattr(module, "SECOND", 200_000)
+    monkeypatch.setattr(pool, "_DEPTH_FIRST", 200_000)
     monkeypatch.setattr(crew, "_ROUND", 300_000)
     monkeypatch.setattr(plan, "_MILLISECOND", 200)
+
+
+def check_awkward(kind, seed):
     rng = np.random.default_rng(seed)
     program = programs.distorted(rng, kind(rng, rng.integers(8, 20), rng.integers(20, 70)))
     start = solve(replace(program, cost=rng.random(program.columns))).x if seed % 3 == 0 else None
@@ -179,13 +179,23 @@ def check_in_short_steps(kind, seed, monkeypatch):
 
 
 @kinds
-def test_awkward_programs_agree_with_scip(kind, monkeypatch):
+def test_awkward_programs_agree_with_scip(kind, short_steps):
     for seed in range(4):
-        check_in_short_steps(kind, seed, monkeypatch)
+        check_awkward(kind, seed)
 
 
 @pytest.mark.slow
 @kinds
-def test_many_awkward_programs_agree_with_scip(kind, monkeypatch):
+def test_many_awkward_programs_agree_with_scip(kind, short_steps):
     for seed in range(4, 40):
-        check_in_short_steps(kind, seed, monkeypatch)
+        check_awkward(kind, seed)
+
+
+@kinds
+def test_ties_fall_the_same_way_on_one_thread_and_two(kind, short_steps):
+    for seed in range(2):
+        program = kind(np.random.default_rng(seed), 18, 70)
+        program = replace(program, cost=np.round(4 * program.cost / np.abs(program.cost).mean()))
+        one, two = (compiled(program, threads=threads) for threads in (1, 2))
+        assert one.reason == two.reason == "proof"
+        assert np.array_equal(one.x, two.x)

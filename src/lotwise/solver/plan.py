@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 _MILLISECOND = SECOND // 1000
 # The compiled tree inverts its basis densely, and has no cuts for rows of several units.
 _LARGEST_BASIS = 650
+_SMALL_BASIS = 150
 _MOST_KNAPSACKS = 60
 _MOST_CUT_ROUNDS = 40
 # Beyond this, there is no telling how long the relaxation will take.
@@ -105,11 +106,14 @@ class _Plan:
             work = max(1000 * program.matrix.nnz, SECOND // 7) if crew.searches_locally else 0
             self._beside(crew, partial(relax_fully, run, crew.root), work)
             yield
-        if self._suits_tree(crew.root) and (crew.root.size <= 150 or self._near(0.005)):
+        small = crew.root.size <= _SMALL_BASIS
+        if not (small or self._near(0.005)):
+            yield from crew.improve(SECOND / 10)
+        if self._suits_tree(crew.root) and (small or self._near(0.01)):
             brief = crew.searches_locally and (hurried or len(self.knapsacks))
             yield from crew.branch(SECOND // 70 if brief else SECOND // 8 + 4 * crew.root.size**3)
-        beyond = max(program.rows - _MANY_ROWS, 0)
-        yield from crew.improve(0.3 * SECOND + 500 * program.matrix.nnz + 200_000 * beyond)
+        work = 500 * program.matrix.nnz + 200_000 * max(program.rows - _MANY_ROWS, 0)
+        yield from crew.improve(work + (0.3 if hurried and small else 0.15) * SECOND)
         if wants_prices and program.rows > _MANY_ROWS:
             with scouting(run, crew.scout):
                 root = relax_fully(run, crew.root)

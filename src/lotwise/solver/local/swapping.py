@@ -40,7 +40,7 @@ class _State(NamedTuple):
 
 def core_size(program: Program, basic: int, rng: np.random.Generator) -> int:
     """Mostly small, for quick moves. Now and then large, since prices can mislead."""
-    return int(rng.integers(80, 240) * (rng.choice([4, 16]) if rng.random() < 0.15 else 1))
+    return int(rng.integers(80, 240) * (rng.choice([4, 16]) if rng.random() < 0.1 else 1))
 
 
 def search(
@@ -55,7 +55,7 @@ def search(
     scale = max(np.abs(program.cost).mean(), 1e-300)
     cost, best = np.append(program.cost, 0.0) / scale, np.append(start, False)
     prices = np.concatenate([guide.duals[above], -guide.duals[under]]).clip(min=0.0) / scale
-    judged = cost - rng.uniform(0.0, 0.8) * (prices[:, None] * matrix).sum(axis=0)
+    judged = cost - rng.uniform(0.2, 0.9) * (prices[:, None] * matrix).sum(axis=0)
     single = np.ascontiguousarray(matrix, dtype=np.float32)
     state = _State(
         single, single.min(axis=1), cost, judged.astype(np.float32),
@@ -64,7 +64,7 @@ def search(
         chosen=best.copy(), free_at=np.zeros(len(best), np.int64),
         added=np.zeros(len(best), np.float32), swapped=np.zeros(len(best), np.float32),
     )  # fmt: skip
-    found = _search(state, best, work, rng.uniform(0.03, 0.15), rng.integers(3, 10), new_seed(rng))
+    found = _search(state, best, work, rng.uniform(0.03, 0.15), rng.integers(3, 16), new_seed(rng))
     return best[:-1] if found else None
 
 

@@ -48,7 +48,7 @@ class Tree:
     @property
     def in_sight(self) -> bool:
         """Whether a proof looks near enough to be worth more than a better solution."""
-        return self.work > SECOND / 2 and self._run.objective - self._run.bound < 3 * self._reach
+        return self.work > SECOND / 4 and self._run.objective - self._run.bound < 3 * self._reach
 
     def job(self, lane: int, work: int) -> Job:
         count = min(int(1.5 * work / self._node_work), len(self._open) // 2) + 1
