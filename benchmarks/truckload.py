@@ -10,6 +10,7 @@ from __future__ import annotations
 import argparse
 import os
 import resource
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -139,7 +140,8 @@ def main() -> None:
             f"| {folder.name} | lotwise | {found.cells()} | {target} | {'yes' if met else 'NO'} |"
         )
         if paper:
-            print(f"| | load pairs on HiGHS | {paper.cells()} | | |", flush=True)
+            print(f"| | load pairs on HiGHS | {paper.cells()} | | |")
+        sys.stdout.flush()
     raise SystemExit(int(missed))
 
 

@@ -1,6 +1,7 @@
 """Carriers on the paper's market of four loads."""
 
 import json
+import random
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,6 +11,7 @@ import pytest
 import lotwise
 from lotwise.reports.documents import award_document, notice_document
 from lotwise.reports.render.page import to_html
+from tests.cost_functions import bundles
 
 
 def solve(tables, **options):
@@ -107,6 +109,18 @@ def test_a_spend_that_only_padding_reaches_is_never_awarded(four_loads, limit, s
     most = lotwise.price_bundle(market, "C1", ["L1", "L2", "L3", "L4"]).cost
     four_loads["rules"] = [{"measure": "spend", "bidders": "C1", "min": most + 60}]
     assert solve(four_loads).status == status
+
+
+@pytest.mark.xfail(raises=lotwise.AuditError, reason="polishing pads the solution", strict=False)
+@pytest.mark.parametrize("seed", [6263, 6376])
+def test_divisible_lanes_keep_a_minimum_spend(seed):
+    tables, rng = bundles.random_market(seed, limits=False), random.Random(seed)
+    in_whole_loads = solve(tables)
+    for lot in tables["lots"]:
+        lot["divisible"] = rng.random() < 0.6
+    award = solve(tables)
+    assert award.status == "optimal"
+    assert award.objective <= in_whole_loads.objective
 
 
 def changed_tour(award, **changes):

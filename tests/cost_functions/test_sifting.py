@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from scipy import sparse
 
 import lotwise
 from lotwise import samples
 from lotwise.clearing import build, restore
-from lotwise.solver import LinearProgram
+from lotwise.solver import LinearProgram, Program
 from lotwise.solver.sifting import cycles, generation, pool, search
+from lotwise.solver.sifting.fitting import fitted
 
 
 def generated(seed, terms="plain", **size):
@@ -62,6 +65,25 @@ def test_the_first_order_bound_holds_over_all_moves(terms, monkeypatch):
     relaxed = LinearProgram(build(market).program, solver="ipm").solve().objective
     assert relaxed * (1 - 1e-3) <= award.bound <= relaxed + 0.01
     assert award.gap < 0.01
+
+
+def test_a_rounding_that_misses_a_demand_is_made_up_at_least_cost():
+    matrix = sparse.csc_array(np.kron(np.eye(3), np.ones(2)))
+    whole, demand = np.arange(6) < 4, np.array([5.0, 5.0, 1.5])
+    program = Program(np.ones(6), np.zeros(6), np.full(6, 5.0), whole, matrix, demand, demand)
+    x, reduced = np.array([2.1, 2.1, 2.9, 2.9, 0.4, 0.8]), np.array([2.0, 1, 2, 1, 0, 0])
+    assert fitted(program, x, reduced, whole, ~whole) == pytest.approx([2, 3, 2, 3, 0.5, 1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_a_large_plain_market_is_rounded_without_highs(seed, monkeypatch):
+    """Mending in HiGHS takes minutes at national scale."""
+    from lotwise.solver.sifting.large import Large
+
+    monkeypatch.setattr(Large, "_mend", lambda *_: pytest.fail("the rounding was not feasible"))
+    market = generated(seed, lots=600, bidders=10, volume=15)
+    assert lotwise.solve(market, method="heuristic").gap < 1e-3
 
 
 @pytest.mark.slow

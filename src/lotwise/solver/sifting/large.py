@@ -15,7 +15,7 @@ from lotwise.solver.sifting import dive
 from lotwise.solver.sifting.duality import restrict
 from lotwise.solver.sifting.exchange import exchange
 from lotwise.solver.sifting.first_order import FirstOrder
-from lotwise.solver.sifting.master import plain_rows
+from lotwise.solver.sifting.fitting import fitted
 from lotwise.solver.sifting.side import Side
 
 # How many typical entries of room a long inequality gets, in each try at rounding.
@@ -59,21 +59,6 @@ class Large:
         likely[self.relaxation.working_set(self.program, 8)] = True
         exchange(self.run, self.program, group, likely, self.complete)
 
-    def _fitted(self, x: Floats) -> Floats:
-        """Round, and scale what need not be whole so that it meets its equations exactly."""
-        program = self.program
-        x = np.where(self.rounded, x.round(), np.where(np.abs(x) < 1e-3, 0.0, x))
-        loose = np.flatnonzero(self.divisible & (x > 0))
-        entries = program.matrix[:, loose].tocoo()
-        inside = (plain_rows(program) & (program.row_lower > 0))[entries.row]
-        row, column = entries.row[inside], loose[entries.col[inside]]
-        have = np.bincount(row, entries.data[inside] * x[column], program.rows)[row]
-        activity = (program.matrix @ x)[row]
-        x[column] *= (
-            1 + (activity.clip(program.row_lower[row], program.row_upper[row]) - activity) / have
-        )
-        return x
-
     def _stages(self) -> tuple[Ints, Ints]:
         """The gates, and the other binaries that move more than one unit of some equation."""
         program = self.program
@@ -109,7 +94,8 @@ class Large:
             if tight is not program:
                 self._relax(tight, 3e-5, 8)
             x = dive.dive(relaxation, tight, self.rounded, self.equations)
-            candidate = self.complete(self._fitted(x))
+            reduced = program.cost - program.matrix.T @ relaxation.duals
+            candidate = self.complete(fitted(program, x, reduced, self.rounded, self.divisible))
             if run.program.admits(candidate):
                 run.offer(candidate, feasible=True)
                 return
