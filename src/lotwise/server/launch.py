@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import ipaddress
 import logging
 import os
@@ -60,6 +61,7 @@ def serve(
         _greet_organiser(database, address, token, new_token)
         if demo:
             _show_demo(service, address)
+        _calm_collector()
         service.start()
         config = uvicorn.Config(
             make_app(service),
@@ -75,6 +77,12 @@ def serve(
 def _start_logging() -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
     log.setLevel(logging.INFO)
+
+
+def _calm_collector() -> None:
+    """Bids are many small objects that stay. By default Python stops to search them all, often."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 20)
 
 
 def _public_url(url: str | None) -> str | None:

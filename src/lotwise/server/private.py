@@ -88,7 +88,7 @@ def lots(state: State, bidder: str, *, with_feedback: bool) -> dict[str, Any]:
 
 def sheet(state: State, bidder: str) -> bytes:
     """Filled in with this round's submission, or else with the bids that stand."""
-    tables = {**_latest(state, bidder), "bidders": [{}]}
+    tables: Tables = {**_latest(state, bidder), "bidders": [{}]}
     signed = {name: [{**row, "bidder": bidder} for row in rows] for name, rows in tables.items()}
     market = state.tender.public.with_tables(signed)
     return bid_sheet(market, bidder, prefill=True, show=state.format.show)
