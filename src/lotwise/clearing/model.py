@@ -66,6 +66,10 @@ class Model:
     def tidy(self, x: Floats) -> Floats:
         """`x` without float noise, and with each column that follows from supply set to match."""
         x = np.where(np.abs(x) < 1e-8, 0.0, np.round(x, 9))
+        if (gate := self.program.gate) is not None:
+            # A closed gate leaks its tolerance times the column's range.
+            while (leaked := (gate >= 0) & (x[gate] == 0) & (x != 0)).any():
+                x[leaked] = 0.0
         for hook in self.draft.hooks.tidy:
             hook(x)
         return x
@@ -83,19 +87,13 @@ class Model:
         return bool(rows_hold.all()) and free.violation(x) <= _TOLERANCE
 
     def without(self, bidders: Iterable[int]) -> Model:
-        """The same columns and rows, with these bidders unable to win.
-
-        Their lots must still be filled, but rules repeated per bidder no longer count them.
-        """
+        """The same columns and rows, with these bidders unable to win."""
         gone = marked(np.fromiter(bidders, dtype=np.int64), len(self.market.bidders))
-        upper, row_upper = self.program.upper.copy(), self.program.row_upper.copy()
+        upper = self.program.upper.copy()
         upper[self.units[np.flatnonzero(gone[self.draft.slot_bidder])].indices] = 0.0
         for switches in (self.draft.accept[gone[self.market.bids.bidder]], self._winners()[gone]):
             upper[switches[switches >= 0]] = 0.0
-        for rule in self.rules:
-            if "bidder" in rule.rule.per_bidder:
-                row_upper[rule.rows[gone[rule.repeats.who[rule.row_repeat]]]] = np.inf
-        return replace(self, program=replace(self.program, upper=upper, row_upper=row_upper))
+        return replace(self, program=replace(self.program, upper=upper))
 
     def amounts(self, x: Floats) -> Floats:
         """What each bidder bid for what it gets."""

@@ -18,7 +18,9 @@ def break_ties(model: Model, best: Solution, budget: Budget) -> tuple[Solution, 
     assert best.x is not None
     x, program = best.x, model.program
     held, value = program.cost, best.objective - program.offset
-    ceiling = best.objective + _equal_within(best.objective)
+    # Rounding divisible quantities moves the objective a little, though never by a cent.
+    blur = min(1e-9 * abs(best.objective), 1e-3)
+    ceiling = best.objective + 2 * _equal_within(best.objective) + blur
     for preference in model.market.settings.tie_break:
         program = program.with_rows(held[None, :], -np.inf, value + _equal_within(value))
         held = _PREFERENCES[preference](model)
@@ -29,10 +31,11 @@ def break_ties(model: Model, best: Solution, budget: Budget) -> tuple[Solution, 
             )
             found = model.optimise(program, options)
             tidied = None if found.x is None else model.tidy(found.x)
-            fits = tidied is not None and model.program.value(tidied) <= ceiling + _equal_within(
-                ceiling
-            )
-            if tidied is not None and fits and model.satisfied_by(tidied):
+            if (
+                tidied is not None
+                and model.program.value(tidied) <= ceiling
+                and model.satisfied_by(tidied)
+            ):
                 x = tidied if held @ tidied <= held @ x else x
                 break
         else:

@@ -7,9 +7,9 @@ import numpy as np
 from lotwise.clearing.draft import Draft, Matrix, evaluate
 from lotwise.market.arrays import Floats, Ints, marked
 
-# A program cannot say "more than nothing". Where winning is rewarded, this much of one unit of a
-# divisible lot (or of the lot, if that is less) is the least that counts.
-LEAST_FRACTION = 1e-4
+# A program cannot say "more than nothing". Where winning is rewarded, the least that counts on a
+# divisible lot is a fraction of a unit, or a share of the range that a solver's tolerance cannot leak.
+LEAST_FRACTION, _LEAST_SHARE = 1e-4, 1e-6
 
 
 def wins(draft: Draft, slots: Ints, key: Ints, count: int, *, rewarded: bool) -> Matrix:
@@ -86,7 +86,8 @@ def require_units(draft: Draft, flags: Ints, units: Matrix) -> None:
     """Let each flag be 1 only if its expression has units."""
     entries = units.tocoo()
     whole = draft.integer[entries.col]
-    least = LEAST_FRACTION * np.clip(draft.upper[entries.col], 1e-3, 1.0)
+    upper = draft.upper[entries.col]
+    least = np.maximum(LEAST_FRACTION * np.clip(upper, 1e-3, 1.0), _LEAST_SHARE * upper)
     weights = np.where(whole, 1.0, 1.0 / least)
     counted = draft.terms(entries.row, entries.col, weights, len(flags))
     draft.add_rows(counted - draft.each(flags), lower=0.0)
