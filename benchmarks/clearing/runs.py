@@ -82,7 +82,7 @@ def measure(case: Case, peers: list[str], folder: Path, *, paired: bool) -> Row:
         with ThreadPoolExecutor() as threads:
             runs = [threads.submit(_peer, name, model_file, limit) for name in names]
         row.peers += [run.result() for run in runs]
-    _check(row)
+    check(row)
     return row
 
 
@@ -121,7 +121,7 @@ def _peer(name: str, model_file: Path, limit: float) -> Result:
     return Result(**json.loads(done.stdout.splitlines()[-1]))
 
 
-def _check(row: Row) -> None:
+def check(row: Row) -> None:
     """No bound may pass any solution, and no solution may beat a known optimum."""
     results = [each for each in (row.ours, *row.peers) if not each.fault]
     known = math.inf if row.case.known is None else row.sign * row.case.known
