@@ -70,3 +70,8 @@ def test_values_of_one_column_add_up_and_different_columns_must_all_hold():
     rules = [{"measure": "lots", "bidders": "x", "lots": "region=e; region=w; day=1; s2", "max": 0}]
     award = lotwise.solve(lotwise.Market.from_tables(lots=lots, bids=bids, rules=rules))
     assert [line.lot for line in award.awards if line.bidder == "y"] == ["e1", "s2", "w1"]
+
+
+def test_a_rule_may_repeat_per_carrier_and_lane():
+    rules = [{"measure": "quantity_share", "per": "Carrier; Lane", "max": 0.5}]
+    assert lotwise.solve(lotwise.Market.from_tables(bids=BIDS, rules=rules)).total == 170

@@ -142,6 +142,9 @@ class Model:
         program = self.program
         if program.integer[self.units.indices].all() or program.violation(x) <= 1e-9:
             return x
+        # A block's own solver keeps terms that the program lacks, which solving again would lose.
+        if self.draft.hooks.solvers and self.satisfied_by(x):
+            return x
         lower, upper = (np.where(program.integer, x, end) for end in (program.lower, program.upper))
         exact = LinearProgram(replace(program, lower=lower, upper=upper)).solve(time_limit=1.0)
         return exact.x if exact.status == "optimal" else x

@@ -100,7 +100,7 @@ def parse_table(raw: Table, findings: Findings) -> Table:
             findings.fault(
                 raw.place(),
                 f"the column {column.name!r} is missing.{suggestion(column.name, raw.columns)} "
-                f"The columns here are {listing(map(repr, raw.columns), 12)}.",
+                f"Add it, or rename one of {listing(map(repr, raw.columns), 12)}.",
             )
     return replace(raw, columns=columns)
 

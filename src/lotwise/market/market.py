@@ -154,7 +154,8 @@ class Market:
         """Lots alone are a market, as before a first round, but not one that can be awarded."""
         if not self.bid_on.any():
             message = "the market is empty: it has lots but no bids. Add a bids or packages table."
-            raise InputError(Fault(message, self.tables["lots"].place()))
+            causes = [Fault(warning) for warning in self.reader_warnings]
+            raise InputError([Fault(message, self.tables["lots"].place()), *causes])
 
     def _holds(self, scenarios: tuple[str, ...]) -> bool:
         return not scenarios or key(self.scenario or "") in map(key, scenarios)

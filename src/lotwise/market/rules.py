@@ -144,6 +144,10 @@ def _per(
             per_lot.add(word(item))
         elif bidders.attribute(item) is not None:
             per_bidder.add(word(item))
+        elif word(item) in ("carrier", "supplier", "vendor"):
+            per_bidder.add("bidder")
+        elif word(item) in ("lane", "item"):
+            per_lot.add("lot")
         else:
             known = ["winner", *bidders.table.columns, *lots.table.columns]
             hint = findings.hint(item, known)
