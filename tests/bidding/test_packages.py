@@ -193,3 +193,22 @@ def test_capacity_is_cut_to_a_lot_only_where_its_quantity_is_known():
 def test_bad_input_is_named(costs, options, message):
     with pytest.raises(InputError, match=message):
         advise(market_of(costs, {"A": 2, "B": 2}), "S", **options)
+
+
+def test_without_lot_quantities_the_last_bid_gives_the_capacity_and_a_note_warns():
+    market = Market.from_tables(
+        prices=[{"lot": "A", "price": 10}],
+        costs=[{"bidder": "S", "lot": "A", "cost": 8}],
+        packages=[{"bidder": "S", "lots": "A*3", "price": 35}],
+    )
+    advice = advise(market, "S")
+    assert (advice.packages[0]["lots"], advice.profit) == ("A*3", 11)
+    assert "No quantity is given for A" in advice.notes[0]
+
+
+def test_a_lot_that_no_package_can_name_is_refused():
+    market = market_of([("A; B", 8)], {"A; B": 10})
+    with pytest.raises(InputError, match="Rename the lot"):
+        advise(market, "S")
+    with pytest.raises(InputError, match="Rename the lot"):
+        lotwise.expand(Market.from_tables(bids=[{"bidder": "S", "lot": "A; B", "price": 1}]))

@@ -59,6 +59,12 @@ def advise(
         notes.append(f"You have both packages and unit bids. This is the advice on {form}.")
     if exposed := [repr(offer.bid) for offer, _ in parts if (offer.least_profit or 0) < -0.005]:
         notes.append(f"Some quantities in the ranges of {listing(exposed)} would bring a loss.")
+    large = sorted({lot for offer, _ in parts for lot, q in offer.quantities.items() if q > 1})
+    if large and not (position.sizes_known or market.settings.surplus_allowed):
+        notes.append(
+            f"No quantity is given for {listing(large)}, and a package for more than a lot has "
+            "cannot win. Add a quantity column to the lots table to keep the bid within the lots."
+        )
     rows = tuple(row for _, own in parts for row in own)
     places = max(2, decimals(market.bids.lump_sum[position.own]))
     return Advice(

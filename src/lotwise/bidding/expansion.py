@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from lotwise.bidding.contents import contents
 from lotwise.market.faults import InputError
 from lotwise.market.market import Market
 from lotwise.market.names import key, split_list
@@ -70,10 +71,10 @@ def _packages(
     shared["group"] = "; ".join(groups) or f"packages of {name.replace(';', ',')}"
     packages = []
     for quantities in product(*(chain([0] * zero, some) for zero, some in choices)):
-        if content := [f"{lot}*{q}" for lot, q in zip(lots, quantities, strict=True) if q]:
+        if content := contents(zip(lots, quantities, strict=True)):
             price = round(fixed + math.fsum(map(float.__mul__, prices, quantities)), 9)
             label = f"{name} ({', '.join(map(str, quantities))})"
-            packages.append({**shared, "bid": label, "lots": "; ".join(content), "price": price})
+            packages.append({**shared, "bid": label, "lots": content, "price": price})
     return packages
 
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from lotwise.bidding.advice import Offer, change_of
+from lotwise.bidding.contents import contents
 from lotwise.bidding.floor import Floor, rounded_down
 from lotwise.bidding.position import Position, Supply, units
 from lotwise.bidding.programs import package_program
 from lotwise.market.arrays import Floats, Ints
-from lotwise.market.cells import as_text
 from lotwise.market.faults import figure, listing
 from lotwise.market.money import decimals
 
@@ -100,8 +100,7 @@ def advise_package(
         change=change_of(sign * package.price, sign * last.price) if last else None,
         profit=round(profit - (package.price - price), 6) + 0.0,
     )
-    lots = "; ".join(f"{lot}*{as_text(q)}" for lot, q in quantities.items())
-    row = {"bidder": position.name, "lots": lots, "price": offer.price}
+    row = {"bidder": position.name, "lots": contents(quantities.items()), "price": offer.price}
     return offer, [row | position.sets_of(last_bid)]
 
 

@@ -59,6 +59,8 @@ class Position:
         self.rows: dict[str, dict[int, int]] = {}
         self.names: dict[str, str] = {}
         self._low, self._high = table.numbers("min_quantity"), table.numbers("max_quantity")
+        # A bidder that brings only its own tables has not said how large the lots are.
+        self.sizes_known = "quantity" in market.lots.table.columns
         self._read(rows)
 
     def scenarios(self) -> list[Supply]:
@@ -76,7 +78,7 @@ class Position:
                 low[here] = blank_as(low[here], bids.lines.low[lines[there]])
                 high[here] = blank_as(high[here], bids.lines.high[lines[there]])
             low = blank_as(low, 0.0)
-            high = blank_as(high, np.maximum(self.market.lots.quantity[lot], low))
+            high = blank_as(high, np.maximum(self._sizes[lot], low))
             supplies.append(Supply(self.names[name], *self._terms(lot, row, low, high)))
         return supplies
 
@@ -131,6 +133,15 @@ class Position:
         return self._sets.get(bid, {})
 
     @cached_property
+    def _sizes(self) -> Floats:
+        """Each lot's quantity. Where none is stated, it is at least what the bidder has bid for."""
+        sizes, lines = self.market.lots.quantity.copy(), self.market.bids.lines
+        if not self.sizes_known:
+            own = np.isin(lines.bid, self.own)
+            np.maximum.at(sizes, lines.lot[own], lines.high[own])
+        return sizes
+
+    @cached_property
     def _sets(self) -> dict[int, dict[str, str]]:
         bids = self.market.bids
         cells: dict[int, dict[str, str]] = {}
@@ -145,8 +156,7 @@ class Position:
     ) -> tuple[Ints, Floats, Floats, Floats, Flags]:
         lots = self.market.lots
         whole, quantity = ~lots.divisible[lot], lots.quantity[lot]
-        # A bidder that brings only its own tables has not said how large the lots are.
-        if "quantity" in lots.table.columns and not self.market.settings.surplus_allowed:
+        if self.sizes_known and not self.market.settings.surplus_allowed:
             high = np.minimum(high, quantity)
         low, high = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high)
         high = np.where(lots.split[lot] | (high >= quantity), high, 0.0)
