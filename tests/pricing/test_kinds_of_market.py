@@ -246,3 +246,39 @@ def test_options_come_as_text_from_the_command_line(run_lotwise, examples):
     refused = run_lotwise(*command, "delte=1")
     assert refused.returncode == 2
     assert "Did you mean 'delete'" in refused.stderr
+
+
+def odd_cycle(*more):
+    bids = [("X", "A; B", 10), ("Y", "B; C", 10.2), ("Z", "A; C", 10.3), ("W", "C", 5.5)]
+    return [package(*bid) for bid in (*bids, ("U", "A", 6), ("V", "B", 6), *more)]
+
+
+@pytest.mark.parametrize("method", ["linear", "nonlinear", "reduced", "cuts"])
+def test_a_prohibitive_bid_does_not_blur_the_prices(method):
+    found = priced(method, packages=odd_cycle(("No", "C", 999_999_999))).prices
+    assert [bid.distortion for bid in found.unexplained] == [0.25, 0.25] * (method == "linear")
+    costs = [bid.reduced_cost for bid in found.bids if not bid.won]
+    assert method == "linear" or min(costs) > 0
+
+
+def test_a_prohibitive_bid_does_not_blind_the_audit():
+    market = Market.from_tables(packages=odd_cycle(("No", "C", 999_999_999)))
+    result = lotwise.solve(market, prices="linear").to_dict()
+    result["prices"]["unexplained"] = []
+    assert "not listed as unexplained" in lotwise.verify(market, lotwise.Award.from_dict(result))[0]
+
+
+@pytest.mark.parametrize("names", ["STUVWX", "XWVUTS", "UXSWTV"])
+def test_a_reduction_keeps_a_tied_loser_priced_out(names):
+    bids = [("B", 7), ("A", 7), ("D; E", 10), ("A; C; D", 13), ("C; E", 10), ("B; C; E", 17)]
+    packages = [package(name, *bid) for name, bid in zip(names, bids, strict=True)]
+    assert not priced(
+        "reduced", settings={"direction": "sell"}, packages=packages
+    ).prices.unexplained
+
+
+def test_cuts_stay_strict_beside_a_prohibitive_bid():
+    lots = [{"lot": lot, "quantity": 2, "reserve": 7} for lot in "AB"]
+    bids = [("U", "A*1", 4), ("V", "A*1; B*1", 12), ("W", "A", 10), ("No", "A*1", 10**11)]
+    found = priced("cuts", lots=lots, packages=[package(*bid) for bid in bids]).prices
+    assert min(bid.reduced_cost for bid in found.bids if not bid.won) > 0

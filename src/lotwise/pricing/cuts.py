@@ -115,7 +115,10 @@ def _system(offers: Offers) -> tuple[System, Ints, Floats, Ints]:
         marked(np.flatnonzero(exact), len(goods)),
     )
     target = np.append(np.arange(len(offers)) < offers.winners, short[spare]).astype(np.int64)
-    return system, goods, flip * np.append(offers.price, reserve[spare]), target
+    worth = flip * np.append(offers.price, reserve[spare])
+    # No award with a column this bad could match ours, and a worse one would blur the others.
+    hopeless = 2 * (np.abs(worth) @ target + np.maximum(worth, 0.0).sum()) + offers.noise
+    return system, goods, np.maximum(worth, -hopeless), target
 
 
 def _repeatable(offers: Offers) -> Ints:

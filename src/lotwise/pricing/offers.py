@@ -10,7 +10,7 @@ from scipy import sparse
 
 from lotwise.clearing import Cleared
 from lotwise.clearing.draft import Matrix, matrix_of
-from lotwise.market.arrays import Flags, Floats, Ints, marked, totals
+from lotwise.market.arrays import Flags, Floats, Ints, blank_as, marked, totals
 from lotwise.market.market import Market
 from lotwise.market.results.prices import price_key
 
@@ -74,8 +74,18 @@ class Offers:
 
     @cached_property
     def magnitude(self) -> float:
-        extra = totals(self.extras.offer, np.abs(self.extras.units * self.extras.price), len(self))
-        return float((np.abs(self.price) + extra).max(initial=0.0))
+        """The largest amount that matters. A prohibitive bid must not blur all the others."""
+        extras, on_lots = self.extras, self.bundles[:, : self.lots]
+        extra = totals(extras.offer, np.abs(extras.units * extras.price), len(self))
+        size = np.abs(self.price) + extra
+        if self.sign > 0:
+            unfilled = self.taken[: self.lots] < self.market.lots.quantity
+            top = np.abs(blank_as(self.market.lots.reserve, 0.0)) * unfilled
+            won = on_lots[: self.winners].tocoo()
+            np.maximum.at(top, won.col, size[won.row] / won.data)
+            worth = on_lots @ top + totals(extras.offer, extras.units * top[extras.lot], len(self))
+            size = np.where(self.price >= 0, np.minimum(size, 10 * worth), size)
+        return float(size.max(initial=0.0))
 
     @property
     def noise(self) -> float:

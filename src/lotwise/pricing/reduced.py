@@ -120,7 +120,7 @@ class _Duals:
             self.moves.append(move)
 
     def restore(self, loser: int, clock: Clock) -> None:
-        """Take a deleted bid back, if all that are strictly priced out stay so."""
+        """Take a deleted bid back, if all that are priced out stay so, and as strictly."""
         losers, before = self.losers, (self.best.copy(), self.witness.copy(), len(self.moves))
         used = np.unique(self.witness)
         slope = losers.slopes[[loser]]
@@ -128,14 +128,15 @@ class _Duals:
         void = np.isin(self.witness, used[np.array(costs) < -losers.noise / 2])
         if void[loser]:
             return
-        needy = np.flatnonzero(void & (self.best > losers.noise))
+        needy = np.flatnonzero(void & (self.best >= -losers.noise / 2))
+        needed = np.where(self.best > losers.noise, losers.noise, -losers.noise / 2)
         fallback = self.witness[loser]
         self.best[void], self.witness[void] = losers.at(self.moves[fallback])[void], fallback
         self.keep(loser, True)
         for each in needy.tolist():
-            if self.best[each] <= losers.noise:
+            if self.best[each] < needed[each]:
                 self.climb(each, clock)
-            if self.best[each] <= losers.noise:
+            if self.best[each] < needed[each]:
                 self.keep(loser, False)
                 self.best, self.witness = before[:2]
                 del self.moves[before[2] :]

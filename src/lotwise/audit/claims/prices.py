@@ -40,8 +40,22 @@ class _Claims:
         bundles = (*self.winners.values(), *self.losers.values())
         self.supply = supplies(ledger.market) | {each.own: 1 for each in bundles}
         # Prices come from linear programs, which are good to about nine digits.
-        self.slack = 1e-6 + 4e-9 * max((each.size for each in bundles), default=0.0)
+        self.slack = 1e-6 + 4e-9 * self._largest_amount()
         self.within = exact(self.slack)
+
+    def _largest_amount(self) -> float:
+        """A losing bid in a purchase counts for at most ten times what its units could be worth."""
+        market, dearest = self.ledger.market, 0.0
+        for lot, name in enumerate(market.lots.names):
+            if self.taken["lot", name] < self.supply["lot", name]:
+                dearest = max(dearest, abs(float(reserve_of(market, lot) or 0)))
+        for each in self.winners.values():
+            dearest = max([dearest, *(each.size / units for units in _lot_units(each))])
+        sizes = [each.size for each in self.winners.values()]
+        for each in self.losers.values():
+            most = 10 * dearest * sum(_lot_units(each))
+            sizes.append(min(each.size, most) if self.sign > 0 and each.price >= 0 else each.size)
+        return max(sizes, default=0.0)
 
     def check(self) -> None:
         named = {f"Price vector {at}": each for at, each in enumerate(self.functions, 1)}
@@ -141,7 +155,7 @@ class _Claims:
     def _misstated(self, bid: PricedBid, bundle: Bundle, costs: list[float]) -> str | None:
         """What is wrong with a line of the listing, with a place for the bid's name."""
         won, cost = (bid.bidder, bid.bid) in self.winners, max(costs)
-        slack = self.slack + (float(bundle.blur) if won else 0.0)
+        slack = self.slack + (float(bundle.blur) if won else 1e-12 * bundle.size)
         if bid.won != won or not 0 <= bid.vector < len(costs) or bid.value is None:
             return "The prices misstate the {}."
         stated = (bid.reduced_cost, self.sign * (bid.price - bid.value), costs[bid.vector])
@@ -157,6 +171,11 @@ class _Claims:
         if best is None or best < cost - slack or (best > slack and cost <= 0):
             return "The vectors do not bear out the greatest reduced cost of the {}."
         return None
+
+
+def _lot_units(bundle: Bundle) -> list[float]:
+    held = [units for (kind, _), units in bundle.goods.items() if kind == "lot"]
+    return [float(units) for units in (*held, *(units for _, units, _ in bundle.extras)) if units]
 
 
 def _called(name: Name) -> str:
