@@ -18,6 +18,8 @@ from lotwise.solver.supervisor import supervise
 _SMALL = 250
 _TINY = 60
 _SMALL_NODES = 300
+# Left to itself, HiGHS spends half of its time on small auctions on cuts.
+_SMALL_SETTINGS = {**LEAN, "mip_pool_soft_limit": 5, "mip_allow_cut_separation_at_nodes": False}
 _WORTH_TIGHTENING = 1000
 
 
@@ -34,7 +36,7 @@ def _choose(run: Run) -> Solution:
     if method != "mip" and gated.suits(program):
         return gated.search(run)
     if program.columns <= (_TINY if method == "heuristic" or _has_gates(program) else _SMALL):
-        first = finish_with_highs(run, nodes=_SMALL_NODES, **LEAN)
+        first = finish_with_highs(run, nodes=_SMALL_NODES, **_SMALL_SETTINGS)
         if first.reason == "proof":
             return first
     if method != "heuristic":
@@ -74,7 +76,7 @@ def _plain(run: Run, effort: float, *, compiled: bool = False) -> Solution:
     if not program.matrix.nnz:
         return finish_with_highs(run)
     if program.columns <= _TINY and not compiled:
-        first = finish_with_highs(run, nodes=_SMALL_NODES, **LEAN)
+        first = finish_with_highs(run, nodes=_SMALL_NODES, **_SMALL_SETTINGS)
         if first.reason == "proof":
             return first
     if smaller := plan.search(run, effort):
