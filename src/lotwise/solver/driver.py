@@ -13,6 +13,7 @@ from lotwise.solver.mip import LEAN, finish_with_highs, settings_for
 from lotwise.solver.program import Program
 from lotwise.solver.run import Options, Solution
 from lotwise.solver.supervisor import supervise
+from lotwise.solver.wide import round_wide_columns
 
 # HiGHS gets the first try at this many columns, since starting Numba takes longer than it needs.
 _SMALL = 250
@@ -35,6 +36,10 @@ def _choose(run: Run) -> Solution:
         return lagrangian.search(run)
     if method != "mip" and gated.suits(program):
         return gated.search(run)
+    if method != "mip":
+        round_wide_columns(run)
+        if run.closed:
+            return run.result()
     if program.columns <= (_TINY if method == "heuristic" or _has_gates(program) else _SMALL):
         first = finish_with_highs(run, nodes=_SMALL_NODES, **_SMALL_SETTINGS)
         if first.reason == "proof":
