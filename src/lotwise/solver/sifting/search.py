@@ -26,7 +26,7 @@ from lotwise.solver.sifting.simplex import solve_exactly
 # Under this many columns HiGHS alone is as fast.
 SMALL = 1_500
 # Over this many, gates counted twice, it pays to load compiled code.
-_LARGE = 30_000
+_LARGE = 50_000
 # Over this many it pays too, if a first core leaves a wide gap.
 _MIDDLING = 6_000
 _FIRST_NODES, _CORE_NODES = 50, 200
@@ -69,7 +69,7 @@ class Sifting:
         cores = _Cores(run, program, pricing, program.integer | (self.implied & self.whole))
         if not self._done(run):
             cores.solve_next(nodes=_FIRST_NODES, **_FIRST_CORE)
-        if _MIDDLING < size <= _LARGE and run.objective - run.bound > 1e-3 * abs(run.bound):
+        if _MIDDLING < size <= _LARGE and run.objective - run.bound > 3e-3 * abs(run.bound):
             self._dive(run, program, False)
         while not (self._done(run) or cores.exhausted):
             cores.solve_next(nodes=_CORE_NODES, **LEAN)
@@ -89,7 +89,7 @@ class Sifting:
 
 
 class _Cores:
-    """Each core is twice the last, until one holds every column that could close the gap."""
+    """Each core is half as large again as the last, until one holds every column that could close the gap."""
 
     def __init__(self, run: Run, program: Program, pricing: Pricing, whole: Flags) -> None:
         self.run, self.program, self.pricing, self.whole = run, program, pricing, whole
@@ -99,13 +99,15 @@ class _Cores:
 
     def solve_next(self, **settings: Any) -> None:
         run, pricing = self.run, self.pricing
-        needed = run.objective - pricing.bound
+        # A wide gap that was asked for need not be searched. A narrow one is closed in full.
+        spared = 0.9 * run.tolerance if run.options.gap > 1e-6 else 0.0
+        needed = max(run.objective - pricing.bound - spared, 0.0)
         self.exhausted = bool(self.steps.searchsorted(needed, "right") <= 1.5 * self.size)
         excess = needed if self.exhausted else float(self.steps[self.size])
         core = restrict(pricing.narrowed(self.program, self.whole, excess))
-        ceiling = math.inf if self.exhausted else pricing.bound + excess
+        ceiling = math.inf if self.exhausted and not spared else pricing.bound + excess
         side = Side(run, core.program, core.lift, ceiling)
         if run.x is not None:
             side.offer(run.x[core.columns])
         finish_with_highs(side, **(LEAN if self.exhausted else settings))
-        self.size *= 2
+        self.size += self.size // 2
