@@ -111,7 +111,6 @@ def test_a_spend_that_only_padding_reaches_is_never_awarded(four_loads, limit, s
     assert solve(four_loads).status == status
 
 
-@pytest.mark.xfail(raises=lotwise.AuditError, reason="polishing pads the solution", strict=False)
 @pytest.mark.parametrize("seed", [6263, 6376])
 def test_divisible_lanes_keep_a_minimum_spend(seed):
     tables, rng = bundles.random_market(seed, limits=False), random.Random(seed)

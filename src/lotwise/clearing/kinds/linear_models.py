@@ -93,6 +93,7 @@ class _Block:
     def start(self, x: Floats, units: Floats) -> None:
         first = self.units.indices[self.units.indptr[:-1]]
         x[self.columns[first]] = units[self.slots]
+        x[self.active] = units[self.slots].any()
 
     def recall(self, x: Floats, award: Award) -> None:
         stated = (award.details or {}).get("models", {})

@@ -69,6 +69,7 @@ class Block:
 
     def start(self, x: Floats, units: Floats) -> None:
         x[self.hauls] = units[self.slots] / self.loads_each
+        x[self.active] = units[self.slots].any()
 
     def recall(self, x: Floats, award: Award) -> None:
         name = key(self.router.name)
