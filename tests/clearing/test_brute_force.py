@@ -5,6 +5,7 @@ import os
 import pytest
 
 import lotwise
+from lotwise.clearing import clear, restore
 from tests.clearing import brute_force
 from tests.clearing.random_markets import random_market, shuffled
 
@@ -47,6 +48,15 @@ def test_row_order_and_threads_never_change_a_tied_award(seeds):
     for seed in seeds:
         tables = random_market(seed, prices=(2, 3))
         assert solve(tables, threads=1) == solve(shuffled(tables, seed), threads=2), seed
+
+
+def test_an_award_gives_back_the_solution_that_it_came_from():
+    for seed in range(SEEDS // 4):
+        cleared = clear(lotwise.Market.from_tables(random_market(seed)))
+        if cleared.award.found:
+            again = restore(cleared.market, cleared.award)
+            assert again.solution.objective == pytest.approx(cleared.solution.objective), seed
+            assert again.model.satisfied_by(again.solution.x), seed
 
 
 @pytest.mark.parametrize("preference", ["fewest_winners", "most_winners", "incumbents"])

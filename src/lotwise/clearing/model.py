@@ -68,8 +68,7 @@ class Model:
         x = np.where(np.abs(x) < 1e-8, 0.0, np.round(x, 9))
         if (gate := self.program.gate) is not None:
             # A closed gate leaks its tolerance times the column's range.
-            while (leaked := (gate >= 0) & (x[gate] == 0) & (x != 0)).any():
-                x[leaked] = 0.0
+            x[(gate >= 0) & (x[gate] == 0) & (x <= 1e-5 * self.program.upper)] = 0.0
         for hook in self.draft.hooks.tidy:
             hook(x)
         return x
@@ -131,6 +130,8 @@ class Model:
             hook(x, units)
         for recall in draft.hooks.recall:
             recall(x, award)
+        while len(shut := draft.gate[(draft.gate >= 0) & (x > 0) & (x[draft.gate] == 0)]):
+            x[shut] = 1.0
         return self.tidy(x)
 
     def _winners(self) -> Ints:
