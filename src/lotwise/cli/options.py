@@ -125,15 +125,3 @@ class Reading:
         for line in market.notes:
             note(line)
         return market.in_scenario(scenario)
-
-
-def read_market(
-    inputs: list[Path],
-    format: str | None = None,
-    sheet: list[str] | None = None,
-    columns: list[str] | None = None,
-    exclude: list[str] | None = None,
-    rules: Path | None = None,
-    scenario: str | None = None,
-) -> Market:
-    return Reading(format, sheet, columns).market(inputs, exclude, rules, scenario)

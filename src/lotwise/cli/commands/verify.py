@@ -13,6 +13,7 @@ from lotwise.market.faults import InputError
 
 
 def command(
+    reading: shared.Reading,
     files: Annotated[
         list[Path],
         typer.Argument(
@@ -21,9 +22,6 @@ def command(
         ),
     ],
     as_json: shared.Json = False,
-    format: shared.Format = None,
-    sheet: shared.Sheet = None,
-    columns: shared.Columns = None,
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     scenario: shared.Scenario = None,
@@ -50,9 +48,7 @@ def command(
         raise InputError("--receipt and --no-solve are for a log: lotwise verify LOG")
     award = lotwise.read_result(files[-1])
     award = replace(award, scenario=scenario or award.scenario)
-    market = shared.read_market(
-        files[:-1], format, sheet, columns, [*(exclude or ()), *award.excluded], rules
-    )
+    market = reading.market(files[:-1], [*(exclude or ()), *award.excluded], rules)
     faults = lotwise.verify(market, award)
     if award.found:
         passed = (
