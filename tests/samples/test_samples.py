@@ -108,7 +108,7 @@ def test_the_demo_keeps_an_input_that_was_changed(tmp_path, run_lotwise):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", samples.demos())
+@pytest.mark.parametrize("name", samples.list_demos())
 def test_every_demo_runs(name, tmp_path, run_lotwise):
     done = run_lotwise("demo", name, "--out", tmp_path)
     assert done.returncode == 0, done.stderr

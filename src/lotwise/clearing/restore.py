@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from lotwise.audit import verify
@@ -22,6 +23,8 @@ def restore(market: Market, award: Award) -> Cleared:
         raise InputError(Fault(f"the award does not fit this market. {fault}") for fault in faults)
     model = build(market.as_in(award), allow_shortfall=award.allow_shortfall)
     x = model.start_from(award)
+    awarded = math.fsum(line.quantity for line in award.awards)
+    assert math.isclose((model.units @ x).sum(), awarded, rel_tol=1e-6, abs_tol=1e-4)
     if award.allow_shortfall:
         coverage = model.coverage
         model = hold_shortfall(model, float(x[coverage.unawarded[coverage.required]].sum()))

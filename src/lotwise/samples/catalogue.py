@@ -28,7 +28,7 @@ class Demo:
     options: Mapping[str, Any]
 
 
-def demos() -> dict[str, str]:
+def list_demos() -> dict[str, str]:
     """Each demo's name and what it shows."""
     return {name: _summary(module) for name, module in _modules("demos").items()}
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from lotwise.solver import gated
 from lotwise.solver.context import Run
-from lotwise.solver.gated.blocks import tightened
+from lotwise.solver.gated.gates import tightened
 from lotwise.solver.mip import LEAN, finish_with_highs, settings_for
 from lotwise.solver.program import Program
 from lotwise.solver.run import Options, Solution

@@ -33,7 +33,7 @@ def command(
     from lotwise.scenarios import compare
 
     if show_list:
-        demos = samples.demos()
+        demos = samples.list_demos()
         for each, summary in demos.items():
             print(f"{each:<{max(map(len, demos))}}  {summary}")
         return

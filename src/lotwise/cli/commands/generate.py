@@ -58,5 +58,6 @@ def command(
         print(json.dumps(market.to_tables()))
         return
     lotwise.write(market, out)
-    sizes = f"{len(market.lots):,} lots, {len(market.bidders):,} bidders, {len(market.bids):,} bids"
+    sizes = f"{len(market.lots):,} lots, {len(market.bidders):,} bidders"
+    sizes += f", {len(market.bids):,} bids" if len(market.bids) else ""
     note(f"Wrote {out}: {sizes}. All of it is synthetic.")

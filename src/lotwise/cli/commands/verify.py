@@ -39,7 +39,7 @@ def command(
     from dataclasses import replace
 
     if len(files) == 1:
-        if any((format, sheet, columns, exclude, rules, scenario)):
+        if reading != shared.Reading() or exclude or rules or scenario:
             raise InputError(
                 "give the market and then the result: lotwise verify INPUT RESULT.json"
             )

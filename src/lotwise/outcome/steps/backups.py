@@ -25,7 +25,7 @@ def apply(cleared: Cleared, request: Request) -> Award:
         return award
     if backups := _backups(cleared.market, award, request.backups):
         return replace(award, backups=backups)
-    warning = "No lot has a backup: no other bidder has a bid that could take one by itself."
+    warning = "No lot has a backup: no other bidder has a unit bid or a package for one lot alone."
     return replace(award, warnings=(*award.warnings, warning))
 
 

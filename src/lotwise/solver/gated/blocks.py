@@ -9,7 +9,6 @@ import numpy as np
 from scipy import sparse
 
 from lotwise.solver.gated.gates import switch_of
-from lotwise.solver.gated.gates import tightened as tightened
 from lotwise.solver.program import Floats, Ints, Program
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lotwise.solver.program import Floats
@@ -52,7 +53,8 @@ def equilibrate(matrix: sparse.csc_array) -> tuple[Floats, Floats, Floats]:
     return by_row, by_column, size * np.sign(matrix.data)
 
 
-def _inverse_root(values: Floats) -> Floats:
+def _inverse_root(sums: ArrayLike) -> Floats:
+    values = np.asarray(sums, dtype=float)
     return np.where(values > 0, values, 1.0) ** -0.5
 
 
