@@ -103,3 +103,16 @@ def test_the_audit_finds_a_wrong_payment(examples, rule, change):
         payments=replace(award.payments, total=award.payments.total + change),
     )
     assert lotwise.verify(market, forged)
+
+
+def test_a_payment_below_zero_in_a_sale_comes_with_a_warning():
+    """With y there the seller can take x's 100; without y it must split the lots, for 3."""
+    offers = [("x", "A", 100), ("y", "B", 1), ("z", "A", 2), ("x", "B", 1)]
+    market = lotwise.Market.from_tables(
+        settings={"direction": "sell"},
+        bids=[{"bidder": bidder, "lot": lot, "price": price} for bidder, lot, price in offers],
+        rules=[{"measure": "winners", "min": 2}],
+    )
+    award = lotwise.solve(market, payments="vcg")
+    assert paid(award)["y"] == 1 - (101 - 3)
+    assert "below zero" in award.warnings[-1]

@@ -120,4 +120,9 @@ def _warnings(payments: Payments, winners: tuple[Winner, ...]) -> list[str]:
             f"The {name} payments of {listing(unsure)} rest on solves that are not proven to the cent. "
             "Each is a cautious amount, and its interval holds the true one. Allow more time."
         )
+    if turned := [each.bidder for each in winners if (each.payment or 0) < 0 <= each.amount]:
+        warnings.append(
+            f"The {name} payments of {listing(turned)} are below zero, so the seller would pay: "
+            "the rules make their taking part worth more than they bid."
+        )
     return warnings
