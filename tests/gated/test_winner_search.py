@@ -10,6 +10,7 @@ import lotwise
 from lotwise.clearing import build
 from lotwise.solver import LinearProgram, Options, gated
 from lotwise.solver.context import Run
+from lotwise.solver.gated.exchange import exchanged
 from lotwise.solver.gated.gates import tightened
 from lotwise.solver.gated.nodes import Worker
 from lotwise.solver.mip import finish_with_highs
@@ -112,6 +113,17 @@ def test_an_empty_row_does_not_spoil_the_bound():
         for each in (program, program.with_rows(np.zeros((1, program.columns)), -np.inf, 5.0))
     )
     assert padded == pytest.approx(plain, rel=1e-3)
+
+
+def test_exchanges_improve_a_poor_set_of_winners():
+    worker = Worker(Run(tender(0), Options()))
+    root = worker.root()
+    on = root.low.copy()
+    on[np.argsort(root.worth[:-1])[-4:]] = 1.0
+    poor = worker.with_switches(root, on, math.inf)
+    better = exchanged(worker, root, poor)
+    assert root.bound <= better.bound < poor.bound
+    assert worker.program.admits(worker.rounded(better))
 
 
 def test_a_proof_gives_one_solution_on_any_number_of_threads():

@@ -16,6 +16,7 @@ import numpy as np
 
 from lotwise.solver.context import Run
 from lotwise.solver.gated import cores
+from lotwise.solver.gated.exchange import exchanged
 from lotwise.solver.gated.nodes import SETTLED, Start, Worker
 from lotwise.solver.gated.relaxation import Point
 from lotwise.solver.local.scout import scouting, search_with_highs
@@ -78,7 +79,7 @@ class Tree:
         run, worker = self.run, self.worker
         root = worker.root(run.raise_bound)
         if not run.closed:
-            self._find([(root, True), (root, False)])
+            self._find([(root, True), (root, False)], improve_within=root)
         self._root = Start.of(root)
         self._push(_again(root, root.bound, settled=False))
         for batch in count(1):
@@ -108,7 +109,7 @@ class Tree:
             finish_with_highs(inner)
         return run.result()
 
-    def _find(self, dives: list[tuple[Point, bool]]) -> None:
+    def _find(self, dives: list[tuple[Point, bool]], improve_within: Point | None = None) -> None:
         """Dive from these points, and make solutions of the sets of switches that are new."""
         run, worker, cutoff = self.run, self.worker, self.run.objective
         ends = run.parallel([partial(worker.dive, point, cutoff, on=on) for point, on in dives])
@@ -119,6 +120,11 @@ class Tree:
                 self._tried.add(on.tobytes())
                 fresh.append(partial(worker.with_switches, end, on, cutoff))
         points = sorted(run.parallel(fresh), key=lambda point: point.bound)
+        if improve_within is not None and points and points[0].bound < cutoff:
+            better = exchanged(worker, improve_within, points[0])
+            if better is not points[0]:
+                self._tried.add(better.high.tobytes())
+                points.insert(0, better)
         for point in points:
             x = worker.rounded(point) if point.bound < run.objective else None
             if x is not None and run.offer(x):
