@@ -185,6 +185,7 @@ def test_a_three_round_tender_from_upload_to_award(running, visit, expect, tmp_p
 
     # Round 2: Acme adds a tier, and the round closes because all are ready.
     press(boss, "Open round 2")
+    expect(acme.get_by_text("Round 2 is open")).to_be_visible()
     press(acme, "Add a tier for A")
     acme.keyboard.type("6")
     acme.get_by_label("Unit price, tier 1").fill("80")
