@@ -72,6 +72,9 @@ Threads = Annotated[
     typer.Option("--threads", metavar="N", help="How many cores to use; all by default."),
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of random choices.")]
+Method = Annotated[
+    str, typer.Option("--method", metavar="auto|mip|heuristic|lagrangian", help="How to search.")
+]
 AllowShortfall = Annotated[
     bool,
     typer.Option("--allow-shortfall", help="Award as much as can be, then as cheaply as can be."),

@@ -40,9 +40,7 @@ def command(
     exclude: shared.Exclude = None,
     rules: shared.Rules = None,
     allow_shortfall: shared.AllowShortfall = False,
-    method: Annotated[
-        str, typer.Option(metavar="auto|mip|heuristic|lagrangian", help="How to search.")
-    ] = "auto",
+    method: shared.Method = "auto",
     cluster: shared.Cluster = None,
 ) -> None:
     """Solve each scenario beside the unconstrained award and the baseline."""

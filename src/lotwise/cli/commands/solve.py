@@ -27,9 +27,7 @@ def command(
     rules: shared.Rules = None,
     scenario: shared.Scenario = None,
     allow_shortfall: shared.AllowShortfall = False,
-    method: Annotated[
-        str, typer.Option(metavar="auto|mip|heuristic|lagrangian", help="How to search.")
-    ] = "auto",
+    method: shared.Method = "auto",
     payments: Annotated[
         str, typer.Option(metavar="bid|vcg|core", help="What winners are paid.")
     ] = "bid",
